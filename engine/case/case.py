@@ -1,0 +1,108 @@
+"""A grid case: valid when made, and never changed afterwards."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..arrays import Indices
+from ..errors import InputError
+from .columns import TableLike, conform
+from .labels import Labels
+from .schema import SCHEMA
+from .validation import find_problems, find_warnings, resolve_references
+
+
+class Case:
+    """The buses, units, branches and offers of one market, as the tables of `SCHEMA`.
+
+    Each table is a data frame or a mapping of columns, and may leave out any column that has a
+    default. `notes` say what a reader ignored or assumed. Raises InputError with every problem
+    found. The tables that a case hands out are copies: use `replace` to get a changed case.
+    """
+
+    def __init__(
+        self, name: str = "case", *, base_mva: float = 100.0, notes: Iterable[str] = (), **tables: TableLike
+    ) -> None:
+        if unknown := sorted(set(tables) - set(SCHEMA)):
+            raise InputError(f"A case has no table {unknown[0]!r}. Its tables are {', '.join(SCHEMA)}.")
+        self._name, self._base_mva, self._notes = name, float(base_mva), tuple(notes)
+        self._tables: dict[str, pd.DataFrame] = {}
+        problems = []
+        for table in SCHEMA:
+            self._tables[table], faults = conform(table, tables.get(table))
+            problems += faults
+        self._positions, faults = resolve_references(self._tables)
+        problems += faults + find_problems(self._tables, self._positions, self._base_mva)
+        if problems:
+            problems.sort(key=lambda p: ([*SCHEMA, p.table].index(p.table), p.row or 0))
+            count = "1 problem" if len(problems) == 1 else f"{len(problems)} problems"
+            raise InputError(f"The case has {count}.", problems)
+        self._labels = Labels(self._tables, self._positions)
+
+    def __repr__(self) -> str:
+        return f"<Case {self.name!r}: {len(self._tables['buses'])} buses>"
+
+    def replace(self, **changes: Any) -> "Case":
+        """A new case with the given tables, `name`, `base_mva` or `notes` in place of these."""
+        kept = {"name": self.name, "base_mva": self.base_mva, "notes": self.notes, **self._tables}
+        return Case(**{**kept, **changes})
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def base_mva(self) -> float:
+        return self._base_mva
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._notes
+
+    @property
+    def buses(self) -> pd.DataFrame:
+        return self.table("buses")
+
+    @property
+    def units(self) -> pd.DataFrame:
+        return self.table("units")
+
+    @property
+    def branches(self) -> pd.DataFrame:
+        return self.table("branches")
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A copy of any table of the schema."""
+        return self._tables[name].copy(deep=False)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes, and whatever in the tables is legal but worth knowing."""
+        return (*self.notes, *find_warnings(self._tables, self._positions))
+
+
+def column(case: Case, table: str, name: str) -> NDArray[Any]:
+    """One column as a read-only array, without the cost of copying its table."""
+    return case._tables[table][name].to_numpy()
+
+
+def positions(case: Case, table: str, name: str) -> Indices:
+    """For a column that refers to another table, the row (from 0) that each entry refers to."""
+    return case._positions[table, name]
+
+
+def labels(case: Case) -> Labels:
+    return case._labels
+
+
+def find_bus(case: Case, bus: object) -> int:
+    """The row (from 0) of the bus with this id or, failing that, this name."""
+    wanted = str(bus).strip()
+    for candidates in (column(case, "buses", "bus").astype(str), np.array(labels(case).buses)):
+        if (found := np.flatnonzero(candidates == wanted)).size:
+            return int(found[0])
+    raise InputError(f"The case has no bus {wanted}.")

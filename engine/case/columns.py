@@ -1,0 +1,60 @@
+"""Bring a table into the schema's form: its columns, their types and their defaults."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ..errors import Problem
+from .schema import SCHEMA, Column
+
+TableLike: TypeAlias = pd.DataFrame | Mapping[str, Any]
+
+
+def conform(table: str, given: TableLike | None) -> tuple[pd.DataFrame, list[Problem]]:
+    """The table in the schema's form, and the problems with single cells."""
+    frame = pd.DataFrame(given).reset_index(drop=True)
+    known = {column.name for column in SCHEMA[table]}
+    problems = [Problem(table, None, f"there is no column {name!r}") for name in frame if name not in known]
+    columns = {}
+    for column in SCHEMA[table]:
+        cells = frame[column.name] if column.name in frame else pd.Series(np.nan, index=frame.index)
+        columns[column.name], causes = _convert(column, cells)
+        if column.name in frame:
+            problems += [Problem(table, row + 1, cause) for row, cause in causes.items()]
+        elif causes:
+            problems.append(Problem(table, None, f"the column {column.name} is missing"))
+    return pd.DataFrame(columns), problems
+
+
+def _convert(column: Column, cells: "pd.Series[Any]") -> tuple["pd.Series[Any]", dict[int, str]]:
+    blank = cells.isna().to_numpy()
+    if column.kind == "text":
+        return cells.astype(object).where(~blank, "").astype(str), {}
+
+    numbers = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    whole = (numbers == np.round(numbers)) & (np.abs(numbers) < 2**53)
+    faults = {"is missing": blank & (column.default is None)}
+    values: Any
+    if column.kind == "bus":
+        faults["must be a whole number or a name"] = ~np.isnan(numbers) & ~whole
+        values = np.where(whole, numbers, 0).astype(np.int64)
+        if not whole.all():
+            values = pd.Series(values).astype(str).where(whole, cells.astype(str))
+    elif column.kind == "row":
+        faults["must be a whole number"] = ~blank & ~whole
+        values = np.where(whole, numbers, 0).astype(np.int64)
+    elif column.kind == "flag":
+        faults["must be true or false"] = ~blank & (numbers != 0) & (numbers != 1)
+        values = np.where(blank, bool(column.default), numbers != 0)
+    else:
+        faults["must be a number"] = ~blank & np.isnan(numbers)
+        faults["must be finite"] = np.isinf(numbers) & (not column.infinite)
+        values = np.where(blank, np.nan if column.default is None else column.default, numbers)
+    causes = {
+        int(row): f"{column.name} {fault}" + ("" if blank[row] else f", but is {cells.iloc[row]}")
+        for fault, rows in faults.items()
+        for row in np.flatnonzero(rows)
+    }
+    return pd.Series(values), causes

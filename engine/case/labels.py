@@ -1,0 +1,71 @@
+"""What results call each part of a case. Within a table no two labels are the same."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import pandas as pd
+
+from ..arrays import Indices
+
+
+class Labels:
+    """A part's name where it has one, and otherwise its id, its number or its two ends."""
+
+    def __init__(self, tables: dict[str, pd.DataFrame], positions: dict[tuple[str, str], Indices]) -> None:
+        self._tables = tables
+        self._positions = positions
+
+    @cached_property
+    def buses(self) -> list[str]:
+        ids = [str(bus) for bus in self._tables["buses"]["bus"].tolist()]
+        return _distinct(self._names("buses"), ids, ids)
+
+    @cached_property
+    def units(self) -> list[str]:
+        return self._numbered("units", "Unit {}")
+
+    @cached_property
+    def interfaces(self) -> list[str]:
+        return self._numbered("interfaces", "{}")
+
+    @cached_property
+    def branches(self) -> list[str]:
+        return self._by_ends("branches")
+
+    @cached_property
+    def reversed_branches(self) -> list[str]:
+        """The branches as seen from the to end, for flows that run that way."""
+        return self._by_ends("branches", reverse=True)
+
+    @cached_property
+    def dc_lines(self) -> list[str]:
+        return self._by_ends("dc_lines")
+
+    def _names(self, table: str) -> list[str]:
+        return list(self._tables[table]["name"].tolist())
+
+    def _numbered(self, table: str, pattern: str) -> list[str]:
+        names = self._names(table)
+        numbers = range(1, len(names) + 1)
+        return _distinct(names, [pattern.format(number) for number in numbers], numbers)
+
+    def _by_ends(self, table: str, reverse: bool = False) -> list[str]:
+        """ "A-B", and "A-B #1", "A-B #2" for parallel circuits, whichever way they are listed."""
+        starts, ends = (self._positions[table, end].tolist() for end in ("from_bus", "to_bus"))
+        pairs = [(a, b) if a < b else (b, a) for a, b in zip(starts, ends, strict=True)]
+        circuits = Counter(pairs)
+        seen: Counter[tuple[int, int]] = Counter()
+        plain = []
+        for start, end, pair in zip(starts, ends, pairs, strict=True):
+            seen[pair] += 1
+            first, second = (end, start) if reverse else (start, end)
+            circuit = f" #{seen[pair]}" if circuits[pair] > 1 else ""
+            plain.append(f"{self.buses[first]}-{self.buses[second]}{circuit}")
+        return _distinct(self._names(table), plain, range(1, len(plain) + 1))
+
+
+def _distinct(names: Sequence[str], fallbacks: Sequence[str], ids: Iterable[object]) -> list[str]:
+    labels = [name or fallback for name, fallback in zip(names, fallbacks, strict=True)]
+    uses = Counter(labels)
+    return [f"{label} ({id_})" if uses[label] > 1 else label for label, id_ in zip(labels, ids, strict=True)]

@@ -1,0 +1,29 @@
+"""Numbers and lists as they are written in sentences."""
+
+from collections.abc import Sequence
+
+
+def dollars(value: float, digits: int = 2) -> str:
+    """$1,234.50, or -$3.00."""
+    rounded = round(value, digits)
+    return f"{'-' if rounded < 0 else ''}${abs(rounded):,.{digits}f}"
+
+
+def megawatts(value: float) -> str:
+    """1,234.5 MW, with more digits where one would round the value away."""
+    if 0 < abs(value) < 1:
+        return f"{value:.3g} MW"
+    return f"{value + 0.0:,.1f}".removesuffix(".0") + " MW"
+
+
+def counted(count: int, singular: str, plural: str = "") -> str:
+    """1 limit, 3 limits."""
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def listed(items: Sequence[object], most: int = 5) -> str:
+    """A, B and C; or, past `most` items, A, B and 7 more."""
+    words = [str(item) for item in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most:,} more")
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
