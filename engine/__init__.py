@@ -2,5 +2,6 @@
 
 from .case import Case
 from .errors import InfeasibleError, InputError, NodalisError, SolverError
+from .formats import read_case
 
-__all__ = ["Case", "InfeasibleError", "InputError", "NodalisError", "SolverError"]
+__all__ = ["Case", "InfeasibleError", "InputError", "NodalisError", "SolverError", "read_case"]
