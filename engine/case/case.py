@@ -13,7 +13,7 @@ from ..errors import InputError
 from .columns import TableLike, conform
 from .labels import Labels
 from .schema import SCHEMA
-from .validation import find_problems, find_warnings, resolve_references
+from .validation import BadCells, find_problems, find_warnings, invalid_case, resolve_references
 
 
 class Case:
@@ -32,15 +32,15 @@ class Case:
         self._name, self._base_mva, self._notes = name, float(base_mva), tuple(notes)
         self._tables: dict[str, pd.DataFrame] = {}
         problems = []
+        bad: BadCells = {}
         for table in SCHEMA:
-            self._tables[table], faults = conform(table, tables.get(table))
+            self._tables[table], faults, bad_rows = conform(table, tables.get(table))
+            bad |= {(table, column): rows for column, rows in bad_rows.items()}
             problems += faults
-        self._positions, faults = resolve_references(self._tables)
+        self._positions, faults = resolve_references(self._tables, bad)
         problems += faults + find_problems(self._tables, self._positions, self._base_mva)
         if problems:
-            problems.sort(key=lambda p: ([*SCHEMA, p.table].index(p.table), p.row or 0))
-            count = "1 problem" if len(problems) == 1 else f"{len(problems)} problems"
-            raise InputError(f"The case has {count}.", problems)
+            raise invalid_case(problems)
         self._labels = Labels(self._tables, self._positions)
 
     def __repr__(self) -> str:

@@ -6,26 +6,29 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from ..arrays import Mask
 from ..errors import Problem
 from .schema import SCHEMA, Column
 
 TableLike: TypeAlias = pd.DataFrame | Mapping[str, Any]
 
 
-def conform(table: str, given: TableLike | None) -> tuple[pd.DataFrame, list[Problem]]:
-    """The table in the schema's form, and the problems with single cells."""
+def conform(table: str, given: TableLike | None) -> tuple[pd.DataFrame, list[Problem], dict[str, Mask]]:
+    """The table in the schema's form, the problems with single cells, and each column's bad rows."""
     frame = pd.DataFrame(given).reset_index(drop=True)
     known = {column.name for column in SCHEMA[table]}
     problems = [Problem(table, None, f"there is no column {name!r}") for name in frame if name not in known]
-    columns = {}
+    columns, bad_rows = {}, {}
     for column in SCHEMA[table]:
         cells = frame[column.name] if column.name in frame else pd.Series(np.nan, index=frame.index)
         columns[column.name], causes = _convert(column, cells)
+        bad_rows[column.name] = np.zeros(len(frame), dtype=bool)
+        bad_rows[column.name][list(causes)] = True
         if column.name in frame:
             problems += [Problem(table, row + 1, cause) for row, cause in causes.items()]
         elif causes:
             problems.append(Problem(table, None, f"the column {column.name} is missing"))
-    return pd.DataFrame(columns), problems
+    return pd.DataFrame(columns), problems, bad_rows
 
 
 def _convert(column: Column, cells: "pd.Series[Any]") -> tuple["pd.Series[Any]", dict[int, str]]:
@@ -52,6 +55,7 @@ def _convert(column: Column, cells: "pd.Series[Any]") -> tuple["pd.Series[Any]",
         faults["must be a number"] = ~blank & np.isnan(numbers)
         faults["must be finite"] = np.isinf(numbers) & (not column.infinite)
         values = np.where(blank, np.nan if column.default is None else column.default, numbers)
+        values[faults["must be finite"]] = np.nan
     causes = {
         int(row): f"{column.name} {fault}" + ("" if blank[row] else f", but is {cells.iloc[row]}")
         for fault, rows in faults.items()
