@@ -1,50 +1,38 @@
 """Open a case from a path, a built-in name or the bytes of an upload."""
 
-import importlib
-import re
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from ..case import Case
+from ..errors import InputError
+from .bounds import MAX_FILE_BYTES
+from .m_file import parse_m_file
+from .samples import read_sample
 
-SAMPLES = Path(__file__).parents[2] / "sample_cases"
+_SAMPLE = "sample:"
 
 
 def read_case(source: str | Path) -> Case:
-    """Open the file at a path, or the built-in case `sample:NAME`."""
-    name = str(source).removeprefix("sample:")
-    if str(source).startswith("sample:ieee"):
-        module = name.replace("ieee", "case")
-        return _case(getattr(importlib.import_module(f"pypower.{module}"), module)(), name)
-    path = SAMPLES / f"{name}.m" if name != str(source) else Path(source)
-    return parse_case(path.read_bytes(), path.name)
+    """Open the file at a path, or the built-in case `sample:NAME`. Raises InputError if it cannot."""
+    if str(source).startswith(_SAMPLE):
+        return read_sample(str(source).removeprefix(_SAMPLE))
+    path = Path(source)
+    try:
+        path = path.expanduser()
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a case file in it.")
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        hint = "" if path.suffix else f" A built-in case is written {_SAMPLE}NAME."
+        raise InputError(f"There is no file {path}.{hint}") from None
+    except (OSError, ValueError, RuntimeError) as error:
+        reason = error.strerror if isinstance(error, OSError) else "the path is not valid"
+        raise InputError(f"{path} cannot be read: {reason}.") from None
+    return parse_case(data, path.name)
 
 
 def parse_case(data: bytes, file_name: str) -> Case:
-    """The case in a file of plain matrices with polynomial costs."""
-    text = re.sub("%.*", "", data.decode())
-    fields: dict[str, Any] = {"baseMVA": float(re.findall(r"baseMVA = (.*);", text)[0])}
-    for name, body in re.findall(r"mpc\.(\w+) = \[(.*?)\]", text, re.DOTALL):
-        fields[name] = np.loadtxt(body.replace(";", "\n").splitlines(), ndmin=2)
-    for name, body in re.findall(r"mpc\.(\w+) = \{(.*?)\}", text, re.DOTALL):
-        fields[name] = re.findall("'(.*?)'", body)
-    return _case(fields, Path(file_name).stem)
-
-
-def _case(fields: dict[str, Any], name: str) -> Case:
-    bus, gen, branch, cost = (fields[table].T for table in ("bus", "gen", "branch", "gencost"))
-    terms = np.array([[*row[4 : 4 + int(row[3])][::-1], 0, 0][:3] for row in cost.T]).T
-    buses = {"bus": bus[0], "load_mw": bus[2], "shunt_mw": bus[4], "reference": bus[1] == 3}
-    buses |= {"in_service": bus[1] != 4, "voltage_pu": bus[7], "name": fields.get("bus_name", "")}
-    units = {"bus": gen[0], "in_service": gen[7] > 0, "max_mw": gen[8], "min_mw": gen[9]}
-    units |= {"fixed_cost": terms[0], "price": terms[1], "slope": 2 * terms[2]}
-    units |= {"name": fields.get("gen_name", "")}
-    branches = {"from_bus": branch[0], "to_bus": branch[1], "resistance_pu": branch[2]}
-    branches |= {"reactance_pu": branch[3], "rating_mw": np.where(branch[5] == 0, np.inf, branch[5])}
-    branches |= {"tap": np.where(branch[8] == 0, 1, branch[8]), "shift_deg": branch[9]}
-    branches |= {"min_angle_deg": np.where(branch[11] <= -360, -np.inf, branch[11])}
-    branches |= {"max_angle_deg": np.where(branch[12] >= 360, np.inf, branch[12])}
-    branches |= {"in_service": branch[10] > 0}
-    return Case(name, base_mva=fields["baseMVA"], buses=buses, units=units, branches=branches)
+    """The case in the bytes of a file. The name labels the case and its errors, and is never opened."""
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{file_name} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
+    return parse_m_file(data, file_name)
