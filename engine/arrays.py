@@ -10,4 +10,4 @@ Vector: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
-Sparse: TypeAlias = "sparse.csr_array[np.float64, tuple[int, int]]"
+Sparse: TypeAlias = sparse.csr_array

@@ -1,0 +1,1 @@
+"""The network: islands, flows, limits and shift factors."""

@@ -1,0 +1,115 @@
+"""A linear grid: how the islands' balances and the limits respond to injections."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..arrays import Indices, Matrix, Sparse, Vector
+from ..errors import InputError
+from .limits import Limits
+from .network import Network
+
+
+@dataclass(frozen=True)
+class Equations:
+    """The sparse form of a grid, in MW.
+
+    Each bus in service injects `balance @ state + balance_offset`, and each limit has the value
+    `limits @ state + limit_offset`.
+    """
+
+    balance: Sparse
+    balance_offset: Vector
+    limits: Sparse
+    limit_offset: Vector
+
+
+def dc_equations(network: Network, limits: Limits) -> Equations:
+    outflow = network.incidence.T.tocsr()
+    return Equations(
+        balance=outflow @ network.flow,
+        balance_offset=outflow @ network.flow_offset,
+        limits=limits.weights @ network.flow,
+        limit_offset=limits.weights @ network.flow_offset,
+    )
+
+
+class Grid:
+    """The equations with the state eliminated, through one sparse factorisation.
+
+    Its rows are the islands' balances and then the limits. Their values are `Psi @ injections +
+    offset`, where Psi holds the shift factors for each island's reference bus. Psi is dense, so it
+    is never formed: products with it, and the few rows that are needed, are solved for.
+    """
+
+    def __init__(self, network: Network, equations: Equations) -> None:
+        self.network, self.equations = network, equations
+        self.islands = len(network.references)
+        self.rows = self.islands + len(equations.limit_offset)
+        self._buses = network.state_buses
+        self._limits_by_state = equations.limits.T.tocsr()
+        self._factorise()
+        live = np.flatnonzero(network.live_buses)
+        self._balances: Sparse = sparse.csr_array(
+            (np.ones(len(live)), (network.island[live], live)), shape=(self.islands, network.size)
+        )
+        self._balances_by_bus = self._balances.T.tocsr()
+        self.offset: Vector = -self.values(equations.balance_offset)
+        self.offset[self.islands :] += equations.limit_offset
+
+    def _factorise(self) -> None:
+        susceptance = self.network.susceptance
+        try:
+            self._lu = splu(
+                self.equations.balance[self._buses].tocsc(),
+                permc_spec="MMD_AT_PLUS_A",
+                diag_pivot_thresh=0.01,
+                relax=1,
+                panel_size=1,
+                options={"SymmetricMode": True},
+            )
+            singular = (susceptance < 0).any() and np.abs(self._lu.U.diagonal()).min() < 1e-9 * np.abs(
+                susceptance[susceptance != 0]
+            ).min()
+        except RuntimeError:
+            singular = True
+        if singular:
+            raise InputError(
+                "Positive and negative reactances cancel exactly around a loop, so the flows are not "
+                "determined. Check the branches with a negative reactance."
+            )
+
+    def state(self, injections: Vector) -> Vector:
+        """The change of state that these changes of injection cause, with the references as slack."""
+        return np.asarray(self._lu.solve(injections[self._buses]))
+
+    def values(self, injections: Vector) -> Vector:
+        """Psi @ injections, as (rows,)."""
+        return np.concatenate([self._balances @ injections, self.equations.limits @ self.state(injections)])
+
+    def prices(self, multipliers: Vector) -> Vector:
+        """Psi' @ multipliers, as (buses,). A matrix of multipliers gives a matrix of prices."""
+        prices: Vector = self._balances_by_bus @ multipliers[: self.islands]
+        prices[self._buses] += self._lu.solve(self._limits_by_state @ multipliers[self.islands :], trans="T")
+        return prices
+
+    def shift_factors(self, rows: Indices) -> Matrix:
+        """These rows of Psi, as (rows, buses)."""
+        factors = np.zeros((len(rows), self.network.size))
+        for place, row in enumerate(rows.tolist()):
+            if row < self.islands:
+                factors[place] = _dense_row(self._balances, row)
+            else:
+                limit = _dense_row(self.equations.limits, row - self.islands)
+                factors[place, self._buses] = self._lu.solve(limit, trans="T")
+        return factors
+
+
+def _dense_row(matrix: Sparse, row: int) -> Vector:
+    """Indexing a sparse array costs more than the solve that follows."""
+    dense = np.zeros(matrix.shape[1])
+    span = slice(matrix.indptr[row], matrix.indptr[row + 1])
+    dense[matrix.indices[span]] = matrix.data[span]
+    return dense
