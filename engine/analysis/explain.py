@@ -1,0 +1,168 @@
+"""Explain one price: who serves one more MW at a bus, and what each binding limit adds."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Vector
+from ..case import column, find_bus, labels
+from ..clearing import Clearing, solution_of
+from ..clearing.blocks import Source
+from ..clearing.outcomes import Deadline, user_errors
+from ..clearing.path import Step, first_move
+from ..clearing.program import Inputs, Point
+from ..clearing.solution import Solution
+from ..clearing.solve import solve
+from ..clearing.ties import TIGHT, binding_limits
+from ..errors import InputError
+from ..text import dollars, megawatts
+from .congestion import load_weights, shift_factors
+
+_NO_MOVE = 1e-9
+
+
+@dataclass(frozen=True)
+class PriceExplanation:
+    """Two sums that each give the price, and a re-solve that confirms it.
+
+    `moves` lists what changes per MW of extra load; its `cost` column adds up to the price.
+    `constraints` lists what each binding limit `adds` to the island's load-weighted average price.
+    docs/results.md defines the columns and the summary.
+    """
+
+    summary: dict[str, Any]
+    warnings: tuple[str, ...]
+    moves: pd.DataFrame
+    constraints: pd.DataFrame
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"moves": self.moves, "constraints": self.constraints}
+
+
+def explain_price(clearing: Clearing, bus: int | str) -> PriceExplanation:
+    """Why the bus with this id or name has its price.
+
+    By the envelope theorem, a price is the rate at which the least cost rises with the load at
+    its bus. Where no more load can be served, the explanation is of one MW less.
+    """
+    solution, deadline = solution_of(clearing), Deadline()
+    row = find_bus(clearing.case, bus)
+    name = labels(clearing.case).buses[row]
+    if np.isnan(solution.prices[row]):
+        reason = (
+            "no offer can reach it" if solution.market.network.live_buses[row] else "it is out of service"
+        )
+        raise InputError(f"Bus {name} has no price: {reason}.")
+
+    sign = 1.0 if np.isfinite(solution.price_range[1][row]) else -1.0
+    direction = solution.program.inputs.zeros()
+    direction.injection[row] = -sign
+    with user_errors():
+        step = first_move(solution.active, direction, deadline)
+        check = _resolve(solution, step, direction, row, sign, deadline)
+
+    island = solution.market.network.island == solution.market.network.island[row]
+    weights = load_weights(solution, island)
+    summary = {
+        "bus": column(clearing.case, "buses", "bus")[row : row + 1].tolist()[0],
+        "name": name,
+        "lmp": float(step.point.prices[row]),
+        "direction": "more" if sign > 0 else "less",
+        "reference_price": float(weights @ step.point.prices),
+        "holds_for_mw": step.end,
+        **check,
+    }
+    return PriceExplanation(
+        summary,
+        tuple(_warnings(solution, row, summary)),
+        _moves(solution, step.point, sign * step.rate.value[: solution.program.blocks]),
+        _constraints(solution, step.point, row, weights),
+    )
+
+
+def _resolve(
+    solution: Solution, step: Step, direction: Inputs, row: int, sign: float, deadline: Deadline
+) -> dict[str, Any]:
+    """Clear again from nothing with 1 MW more, or less than that if the active set changes sooner."""
+    size = 1.0 if step.end > 1 else step.end / 2
+    program = solution.program.with_inputs(solution.program.inputs.moved(direction, size))
+    after = solve(program, deadline).solve(program.inputs).value[: program.blocks]
+    resolved = sign * program.cost_change(solution.x, after) / size
+    predicted = float(step.point.prices[row] + step.rate.prices[row] * size / 2)
+    return {
+        "check_mw": size,
+        "predicted_cost": predicted,
+        "resolved_cost": resolved,
+        "confirmed": bool(abs(resolved - predicted) <= 1e-4 * max(1.0, abs(predicted))),
+    }
+
+
+def _warnings(solution: Solution, row: int, summary: dict[str, Any]) -> list[str]:
+    warnings = []
+    low, high = (bound[row] for bound in solution.price_range)
+    if np.isinf(high):
+        warnings.append(
+            f"No more load can be served here, so any price from {dollars(low)} up fits. "
+            "This explains what the last MW costs."
+        )
+    elif high > low + TIGHT:
+        below = "the load here cannot fall" if np.isinf(low) else f"one MW less saves {dollars(low)}"
+        warnings.append(f"The price is not unique: one MW more costs {dollars(high)}, but {below}.")
+    if summary["check_mw"] < 1:
+        warnings.append(
+            f"The marginal units or binding limits change after {megawatts(summary['holds_for_mw'])}, "
+            f"so the re-solve uses {megawatts(summary['check_mw'])}."
+        )
+    if not summary["confirmed"]:
+        warnings.append("The re-solve does not match the price to 0.01%. Treat this explanation with care.")
+    return warnings
+
+
+def _moves(solution: Solution, point: Point, rates: Vector) -> pd.DataFrame:
+    blocks, case = solution.market.blocks, solution.market.case
+    names = labels(case)
+    moving = np.flatnonzero(np.abs(rates) > _NO_MOVE)
+    moving = moving[np.argsort(-rates[moving], kind="stable")]
+    wording = {
+        Source.UNIT: ("{}", names.units),
+        Source.DC_LINE: ("DC line {}", names.dc_lines),
+        Source.UNSERVED: ("Unserved load at {}", names.buses),
+        Source.SPILLED: ("Spilled supply at {}", names.buses),
+    }
+    parts = [(Source(blocks.source[block]), blocks.element[block]) for block in moving]
+    offers = (blocks.price + blocks.slope * point.value[: len(blocks)])[moving]
+    return pd.DataFrame(
+        {
+            "name": [wording[source][0].format(wording[source][1][element]) for source, element in parts],
+            "kind": [source.name.lower() for source, _ in parts],
+            "unit": pd.array(
+                [element + 1 if source == Source.UNIT else None for source, element in parts], "Int64"
+            ),
+            "bus": column(case, "buses", "bus")[blocks.bus[moving]],
+            "change_mw": rates[moving],
+            "offer_price": offers,
+            "cost": rates[moving] * offers + 0.0,
+        }
+    )
+
+
+def _constraints(solution: Solution, point: Point, row: int, weights: Vector) -> pd.DataFrame:
+    market, binding = solution.market, binding_limits(solution.program, point)
+    transfer = weights.copy()
+    transfer[row] -= 1.0
+    loading = shift_factors(solution, binding, transfer)
+    table = pd.DataFrame(
+        {
+            "constraint": pd.Series(
+                market.limits.names(market.case, binding.limits, binding.sides), dtype=str
+            ),
+            "shadow_price": binding.shadow_prices,
+            "flow_change_mw": loading,
+            "adds": binding.shadow_prices * loading,
+        }
+    )
+    table = table[table["adds"].abs() > _NO_MOVE]
+    return table.sort_values("adds", key=lambda adds: -adds.abs(), kind="stable", ignore_index=True)

@@ -1,0 +1,120 @@
+"""What the user must know to read a solution: what was assumed, and what is not unique."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Mask
+from ..case import column, labels
+from ..text import counted, dollars, listed, megawatts
+from .blocks import Source
+from .solution import Solution
+from .ties import TIGHT, tied_blocks
+
+
+def caveats(solution: Solution) -> list[str]:
+    groups = _shortage, _network, _dc_lines, _prices, _twins, _dispatch
+    return [sentence for group in groups for sentence in group(solution)]
+
+
+def _buses(solution: Solution, chosen: Mask) -> str:
+    names = labels(solution.market.case).buses
+    return ("bus " if chosen.sum() == 1 else "buses ") + listed(
+        [names[bus] for bus in np.flatnonzero(chosen)]
+    )
+
+
+def _shortage(solution: Solution) -> Iterator[str]:
+    price = solution.market.shortage_price
+    if price is None:
+        return
+    if (short := solution.unserved > TIGHT).any():
+        yield (
+            f"{megawatts(solution.unserved.sum())} of load is unserved, at {_buses(solution, short)}, "
+            f"at the shortage price of {dollars(price)}/MWh."
+        )
+    if (spilling := solution.spilled > TIGHT).any():
+        yield (
+            f"{megawatts(solution.spilled.sum())} of supply that cannot be turned down is spilled, at "
+            f"{_buses(solution, spilling)}, at a price of {dollars(-price)}/MWh."
+        )
+    if (beyond := np.abs(solution.prices) > price + TIGHT).any():
+        yield (
+            f"The price lies beyond the shortage price at {_buses(solution, beyond)}: nothing is left to "
+            "give up there, and a MW there moves more than a MW elsewhere."
+        )
+
+
+def _network(solution: Solution) -> Iterator[str]:
+    network = solution.market.network
+    if len(network.references) > 1:
+        yield f"The network is {len(network.references):,} islands, each with its own balance and prices."
+    marked = column(solution.market.case, "buses", "reference") & network.live_buses
+    marked[network.references] = False
+    if marked.any():
+        yield (
+            f"An island has several reference buses. Only its first fixes an angle; the angle is left "
+            f"free at {_buses(solution, marked)}."
+        )
+    if network.tie_loops:
+        yield (
+            f"Branches with no reactance form {counted(network.tie_loops, 'loop')}. Their flows are split "
+            "as if the reactances were tiny and equal."
+        )
+
+
+def _dc_lines(solution: Solution) -> Iterator[str]:
+    market = solution.market
+    gaining = np.flatnonzero(market.received(solution.sent) > solution.sent + TIGHT)
+    if len(gaining):
+        names = listed([labels(market.case).dc_lines[line] for line in gaining])
+        yield (
+            f"Losses are negative on DC line {names}: as in MATPOWER, the loss is linear in the flow "
+            "and changes sign with it. Model each direction as its own line to avoid this."
+        )
+
+
+def _prices(solution: Solution) -> Iterator[str]:
+    low, high = solution.price_range
+    if (unpriced := solution.market.network.live_buses & np.isnan(low)).any():
+        yield f"There is no price at {_buses(solution, unpriced)}: no offer can serve a change of load there."
+    if (ranged := high > low).any():
+        widest = int(np.argmax(np.where(ranged, high - low, 0)))
+        if np.isinf(high[widest]):
+            span = f"from {dollars(low[widest])} up, as no more load can be served there"
+        elif np.isinf(low[widest]):
+            span = f"up to {dollars(high[widest])}, as the load there cannot fall"
+        else:
+            span = f"from {dollars(low[widest])} (one MW less) to {dollars(high[widest])} (one MW more)"
+        yield (
+            f"The price is not unique at {_buses(solution, ranged)}. At bus "
+            f"{labels(solution.market.case).buses[widest]} any price fits {span}. The prices, shadow prices "
+            "and payments shown are one consistent choice; the bus table gives each range."
+        )
+
+
+def _twins(solution: Solution) -> Iterator[str]:
+    binding, market = solution.binding, solution.market
+    shared = (np.bincount(binding.twin)[binding.twin] > 1) & (binding.shadow_prices > TIGHT)
+    if shared.any():
+        names = market.limits.names(market.case, binding.limits[shared], binding.sides[shared])
+        yield (
+            f"Limits in parallel bind together and share their shadow price equally: {listed(names, 4)}. "
+            "Raising only one of a pair saves nothing."
+        )
+
+
+def _dispatch(solution: Solution) -> Iterator[str]:
+    blocks, case = solution.market.blocks, solution.market.case
+    tied = tied_blocks(solution.program, solution.side, solution.point)
+    units = np.unique(blocks.element[tied[blocks.source[tied] == Source.UNIT]])
+    names = [labels(case).units[unit] for unit in units[~solution.marginal_units[units]]]
+    lines = np.unique(blocks.element[tied[blocks.source[tied] == Source.DC_LINE]])
+    names += [f"DC line {labels(case).dc_lines[line]}" for line in lines]
+    if names:
+        yield (
+            f"Offers tie with the price ({listed(names, 3)}), so other dispatches may cost the same. "
+            "The prices hold for all of them, and the same one is chosen on every run."
+        )
+    if (blocks.source[tied] > Source.DC_LINE).any():
+        yield "The unserved or spilled MW could be placed at other buses for the same cost."

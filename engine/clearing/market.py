@@ -1,0 +1,85 @@
+"""A case as a program: what each block and each row stands for."""
+
+import numpy as np
+
+from ..arrays import Sparse, Vector
+from ..case import Case, column, labels, positions
+from ..errors import InputError, Problem
+from ..network.grid import Grid, dc_equations
+from ..network.limits import find_limits
+from ..network.network import Network
+from .blocks import Blocks, Source, dc_line_offers, join, missing_offers, penalty_blocks, unit_offers
+from .program import Inputs, Program
+
+
+class Market:
+    """The blocks are the units', then the DC lines', then any unserved load and spilled supply."""
+
+    def __init__(self, case: Case, load_scale: float = 1.0, shortage_price: float | None = None) -> None:
+        self.case, self.load_scale, self.shortage_price = case, load_scale, shortage_price
+        self.network = Network(case)
+        live = self.network.live_buses
+        self.units, self.dc_lines = unit_offers(case), dc_line_offers(case)
+        self._require_offers()
+        self.limits = find_limits(case, self.network)
+        self.grid = Grid(self.network, dc_equations(self.network, self.limits))
+        self.load: Vector = column(case, "buses", "load_mw") * live * load_scale
+        self.shunt: Vector = column(case, "buses", "shunt_mw") * live
+        self.fixed_supply, self.fixed_demand = self._fixed_injections()
+        parts = [self.units.blocks, self.dc_lines.blocks]
+        self.blocks = join(parts if shortage_price is None else parts + self.relief_blocks(shortage_price))
+        self.program = self.program_for(self.blocks)
+
+    def _require_offers(self) -> None:
+        case = self.case
+        missing = missing_offers(case)
+        if not missing.any():
+            return
+        if np.isnan(column(case, "units", "price")).all() and not len(positions(case, "unit_steps", "unit")):
+            raise InputError(
+                "The case has no offers, so it has no prices. Give each unit an offer: "
+                "in a MATPOWER file, add a gencost table with one row per unit."
+            )
+        names = labels(case).units
+        raise InputError(
+            "Every unit in service needs an offer before the case can be cleared.",
+            [
+                Problem("units", unit + 1, f"{names[unit]} has no offer")
+                for unit in np.flatnonzero(missing).tolist()
+            ],
+        )
+
+    def _fixed_injections(self) -> tuple[Vector, Vector]:
+        """What must be put in, and what must be taken out, at each bus with every block at zero."""
+        case, buses = self.case, np.arange(self.network.size)
+        sent = self.dc_lines.base
+        parts = (
+            (buses, -self.load),
+            (buses, -self.shunt),
+            (positions(case, "units", "bus"), self.units.base),
+            (positions(case, "dc_lines", "from_bus"), -sent),
+            (positions(case, "dc_lines", "to_bus"), self.received(sent)),
+        )
+        where, amounts = (np.concatenate(part) for part in zip(*parts, strict=True))
+        supply, demand = (np.bincount(where, np.maximum(sign * amounts, 0)).astype(float) for sign in (1, -1))
+        return supply, demand
+
+    def received(self, sent: Vector) -> Vector:
+        """What each DC line delivers at its to bus."""
+        kept = 1 - column(self.case, "dc_lines", "loss_share")
+        return np.where(self.dc_lines.live, kept * sent - column(self.case, "dc_lines", "loss_mw"), 0.0)
+
+    def relief_blocks(self, price: float) -> list[Blocks]:
+        """Blocks that let any fixed demand go unserved and any fixed supply be spilled, at a price."""
+        sizes = {Source.UNSERVED: self.fixed_demand, Source.SPILLED: self.fixed_supply}
+        return [penalty_blocks(source, np.flatnonzero(mw), mw[mw > 0], price) for source, mw in sizes.items()]
+
+    def program_for(self, blocks: Blocks, direct: Sparse | None = None) -> Program:
+        grid, balanced = self.grid, np.zeros(self.grid.islands)
+        inputs = Inputs(
+            injection=self.fixed_supply - self.fixed_demand,
+            cost=np.concatenate([blocks.price, np.zeros(grid.rows)]),
+            lower=np.concatenate([blocks.lower, np.concatenate([balanced, self.limits.lower]) - grid.offset]),
+            upper=np.concatenate([blocks.upper, np.concatenate([balanced, self.limits.upper]) - grid.offset]),
+        )
+        return Program(grid, blocks.injections(self.network.size), blocks.slope, inputs, direct)

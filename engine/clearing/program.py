@@ -1,0 +1,94 @@
+"""The optimisation that every clearing solves, with no knowledge of what its parts stand for.
+
+    minimise    cost' v + x' diag(slope) x / 2
+    subject to  s = Psi (injection + E x) + D x,   lower <= v <= upper,   v = (x, s)
+
+x holds the blocks and s the grid's rows: the islands' balances, then the limits. Both are called
+variables, and each has a multiplier: the rise in cost per MW by which its active bound rises. A
+multiplier is thus >= 0 at a lower bound, <= 0 at an upper one, and 0 between them.
+"""
+
+from copy import copy
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Indices, Matrix, Sparse, Vector
+from ..network.grid import Grid
+
+LOWER, FREE, UPPER = -1, 0, 1
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The data in which the optimum is piecewise linear. A direction of change has the same form."""
+
+    injection: Vector
+    cost: Vector
+    lower: Vector
+    upper: Vector
+
+    def moved(self, direction: "Inputs", distance: float) -> "Inputs":
+        return Inputs(
+            self.injection + distance * direction.injection,
+            self.cost + distance * direction.cost,
+            self.lower + distance * direction.lower,
+            self.upper + distance * direction.upper,
+        )
+
+    def zeros(self) -> "Inputs":
+        """A direction that changes nothing, for the caller to fill in."""
+        return Inputs(*(np.zeros_like(part) for part in (self.injection, self.cost, self.lower, self.upper)))
+
+
+@dataclass(frozen=True)
+class Point:
+    """Each variable's value (MW) and multiplier ($/MWh) and each bus's price, or their rates of change."""
+
+    value: Vector
+    multiplier: Vector
+    prices: Vector
+
+
+class Program:
+    """`injections` is E, as (buses, blocks), and `direct` is D, as (rows, blocks)."""
+
+    def __init__(
+        self, grid: Grid, injections: Sparse, slope: Vector, inputs: Inputs, direct: Sparse | None = None
+    ) -> None:
+        self.grid, self.injections, self.slope, self.inputs = grid, injections, slope, inputs
+        self.blocks = len(slope)
+        self.direct: Sparse = sparse.csr_array((grid.rows, self.blocks)) if direct is None else direct
+        self._by_block = injections.T.tocsr()
+        self._coefficients: dict[int, Vector] = {}
+
+    def with_inputs(self, inputs: Inputs) -> "Program":
+        """The same program, and the rows already solved for, with other inputs."""
+        other = copy(self)
+        other.inputs = inputs
+        return other
+
+    def cost_change(self, before: Vector, after: Vector) -> float:
+        """The rise in cost between two values of the blocks, without subtracting two large totals."""
+        return float((after - before) @ (self.inputs.cost[: self.blocks] + self.slope * (after + before) / 2))
+
+    def row_values(self, x: Vector, injection: Vector) -> Vector:
+        values = self.grid.values(injection + self.injections @ x)
+        return values + self.direct @ x if self.direct.nnz else values
+
+    def earnings(self, prices: Vector, row_prices: Vector) -> Vector:
+        """What each block earns per MW, given a price on each row and the bus prices that follow."""
+        earnings: Vector = self._by_block @ prices
+        return earnings + self.direct.T @ row_prices if self.direct.nnz else earnings
+
+    def coefficients(self, rows: Indices) -> Matrix:
+        """These rows of Psi E + D, as (rows, blocks). Each is solved for once."""
+        wanted = rows.tolist()
+        for row in wanted:
+            if row not in self._coefficients:
+                found = self._by_block @ self.grid.shift_factors(np.array([row]))[0]
+                self._coefficients[row] = (
+                    found + self.direct[[row]].toarray()[0] if self.direct.nnz else found
+                )
+        return np.array([self._coefficients[row] for row in wanted]).reshape(len(wanted), self.blocks)

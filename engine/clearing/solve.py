@@ -1,0 +1,69 @@
+"""Choose the method that suits a program, and finish with an exact active set."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from .active_set import ActiveSet
+from .interior import interior_point
+from .merit_order import merit_order_sides
+from .outcomes import AbandonedError, Deadline, SingularError
+from .path import TIE, first_move, margins
+from .program import FREE, Program
+from .repair import guess_sides, make_regular, repair
+from .simplex import simplex_sides
+
+# Past either of these, a start from the sparse form is the quicker one.
+_MOST_DENSE_ENTRIES = 400_000
+_MOST_STEPS = 20
+
+_MOST_BLOCKED_POCKETS = 20
+
+
+def solve(
+    program: Program, deadline: Deadline, check_feasible: Callable[[], None] = lambda: None
+) -> ActiveSet:
+    """The optimal set. Raises one of the errors in `outcomes`.
+
+    The interior-point method cannot be relied on to prove infeasibility, and the last resort is
+    slow to. So `check_feasible` is called between the two, and may raise.
+    """
+    if not program.blocks:
+        return repair(program, np.full(program.grid.rows, FREE), deadline)
+    with suppress(AbandonedError):
+        if program.slope.any():
+            return repair(program, merit_order_sides(program), deadline, most_steps=_MOST_STEPS)
+        return repair(program, simplex_sides(program, deadline, _MOST_DENSE_ENTRIES), deadline)
+    with suppress(AbandonedError):
+        near = interior_point(program, deadline)
+        return repair(
+            program, make_regular(program, guess_sides(program.inputs, near), near.value), deadline, near
+        )
+    check_feasible()
+    with suppress(AbandonedError):
+        return repair(program, simplex_sides(program, deadline), deadline)
+    return repair(program, merit_order_sides(program), deadline)
+
+
+def facing_more_load(active: ActiveSet, deadline: Deadline) -> ActiveSet:
+    """Among the optimal sets, the one that holds when every bus takes a little more.
+
+    Where prices are not unique, this makes them the cost of one more MW, whichever method found
+    the optimum. Buses that can take no more are left out.
+    """
+    program = active.program
+    free = np.tile(active.side == FREE, 2)
+    if not (margins(active.side, program.inputs, active.solve(program.inputs))[free] <= TIE).any():
+        return active
+    growth = program.inputs.zeros()
+    network = program.grid.network
+    supplied = network.island[np.diff(program.injections.indptr) > 0]
+    growth.injection[network.live_buses & np.isin(network.island, supplied)] = -1.0
+    with suppress(SingularError):
+        for _ in range(_MOST_BLOCKED_POCKETS):
+            step = first_move(active, growth, deadline)
+            if step.blocking_ray is None or not step.is_instant:
+                return step.active
+            growth.injection[step.blocking_ray.prices > TIE] = 0.0
+    return active

@@ -1,0 +1,186 @@
+"""A solution as labelled tables. docs/results.md defines every column."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Vector
+from ..case import Case, column, labels, positions
+from ..network.limits import Kind, interface_matrix
+from .blocks import Source
+from .solution import Solution
+from .ties import TIGHT
+
+
+def _numbers(count: int) -> Any:
+    return np.arange(1, count + 1)
+
+
+def _copied(case: Case, table: str, *names: str) -> dict[str, Any]:
+    frame = case.table(table)
+    return {name: frame[name] for name in names}
+
+
+def bus_table(solution: Solution) -> pd.DataFrame:
+    market, case = solution.market, solution.market.case
+    unit_bus = positions(case, "units", "bus")
+    low, high = solution.price_range
+    return pd.DataFrame(
+        {
+            "bus": column(case, "buses", "bus"),
+            "name": labels(case).buses,
+            "lmp": solution.prices,
+            "lmp_low": low,
+            "lmp_high": high,
+            **_copied(case, "buses", "area"),
+            "island": market.network.island + 1,
+            "load_mw": market.load,
+            "dispatch_mw": np.bincount(unit_bus, solution.dispatch, market.network.size).astype(float),
+            "unserved_mw": solution.unserved,
+            "spilled_mw": solution.spilled,
+            "load_payment": load_payments(solution),
+        }
+    )
+
+
+def load_payments(solution: Solution) -> Vector:
+    """The price times all that is drawn at each bus, other than by units and DC lines."""
+    market = solution.market
+    return solution.point.prices * (market.load + market.shunt - solution.unserved + solution.spilled) + 0.0
+
+
+def unit_revenues(solution: Solution) -> Vector:
+    return solution.point.prices[positions(solution.market.case, "units", "bus")] * solution.dispatch + 0.0
+
+
+def dc_line_revenues(solution: Solution) -> Vector:
+    market = solution.market
+    start, end = (
+        solution.point.prices[positions(market.case, "dc_lines", bus)] for bus in ("from_bus", "to_bus")
+    )
+    return end * market.received(solution.sent) - start * solution.sent + 0.0
+
+
+def unit_table(solution: Solution) -> pd.DataFrame:
+    market, case, dispatch = solution.market, solution.market.case, solution.dispatch
+    at_least = dispatch <= column(case, "units", "min_mw") + TIGHT
+    at_most = dispatch >= column(case, "units", "max_mw") - TIGHT
+    statuses = {
+        "out of service": ~market.units.live,
+        "marginal": solution.marginal_units,
+        "fixed": at_least & at_most,
+        "at minimum": at_least,
+        "at maximum": at_most,
+    }
+    revenue = unit_revenues(solution)
+    return pd.DataFrame(
+        {
+            "unit": _numbers(len(dispatch)),
+            "name": labels(case).units,
+            **_copied(case, "units", "bus"),
+            "dispatch_mw": dispatch,
+            "status": np.select(list(statuses.values()), list(statuses), "between steps"),
+            "offer_price": _offer_prices(solution),
+            "lmp": solution.prices[positions(case, "units", "bus")],
+            **_copied(case, "units", "min_mw", "max_mw", "owner", "fuel"),
+            "revenue": revenue,
+            "cost": solution.unit_costs,
+            "profit": revenue - solution.unit_costs,
+        }
+    )
+
+
+def _offer_prices(solution: Solution) -> Vector:
+    """Each unit's offer for its marginal MW: else its last MW cleared, or else its first on offer."""
+    blocks, x = solution.market.units.blocks, solution.of_source(Source.UNIT)
+    offers = blocks.price + blocks.slope * x
+    prices = np.full(len(solution.dispatch), np.nan)
+    np.fmin.at(prices, blocks.element, offers)
+    reached = (x > blocks.lower + TIGHT) | (solution.side[: len(x)] == 0)
+    np.fmax.at(prices, blocks.element[reached], offers[reached])
+    return prices
+
+
+def owner_table(units: pd.DataFrame) -> pd.DataFrame:
+    """Units without an owner are listed together under a blank name."""
+    live = units[units["status"] != "out of service"]
+    totals = live.assign(units=1, capacity_mw=live["max_mw"].clip(lower=0)).groupby("owner", sort=True)
+    sums = totals[["units", "capacity_mw", "dispatch_mw", "revenue", "cost", "profit"]].sum()
+    return sums.sort_values("revenue", ascending=False, kind="stable").reset_index()
+
+
+def constraint_table(solution: Solution) -> pd.DataFrame:
+    market, binding = solution.market, solution.binding
+    limits = market.limits
+    limit_mw = limits.bounds(binding.limits, binding.sides)
+    return pd.DataFrame(
+        {
+            "constraint": pd.Series(limits.names(market.case, binding.limits, binding.sides), dtype=str),
+            "flow_mw": binding.sides * (limits.weights @ solution.flows)[binding.limits],
+            "limit_mw": limit_mw,
+            "shadow_price": binding.shadow_prices,
+            "rent": binding.shadow_prices * limit_mw,
+            "kind": np.array([kind.name.lower() for kind in Kind])[limits.kind[binding.limits]],
+            "element": limits.element[binding.limits] + 1,
+        }
+    )
+
+
+def _by_element(solution: Solution, of_interfaces: bool, count: int) -> dict[str, Any]:
+    limits, binding = solution.market.limits, solution.binding
+    mine = (limits.kind[binding.limits] == Kind.INTERFACE) == of_interfaces
+    elements = limits.element[binding.limits][mine]
+    return {
+        "binding": np.bincount(elements, minlength=count) > 0,
+        "shadow_price": np.bincount(elements, binding.shadow_prices[mine], count).astype(float),
+    }
+
+
+def branch_table(solution: Solution) -> pd.DataFrame:
+    case, flows = solution.market.case, solution.flows + 0.0
+    rating = column(case, "branches", "rating_mw")
+    rated = np.isfinite(rating) & (rating > 0)
+    return pd.DataFrame(
+        {
+            "branch": _numbers(len(flows)),
+            "name": labels(case).branches,
+            **_copied(case, "branches", "from_bus", "to_bus"),
+            "flow_mw": flows,
+            "limit_mw": rating,
+            "loading": np.divide(np.abs(flows), rating, out=np.full(len(flows), np.nan), where=rated),
+            **_by_element(solution, False, len(flows)),
+            "in_service": solution.market.network.live_branches,
+        }
+    )
+
+
+def interface_table(solution: Solution) -> pd.DataFrame:
+    case = solution.market.case
+    flows = interface_matrix(case) @ solution.flows
+    return pd.DataFrame(
+        {
+            "interface": _numbers(len(flows)),
+            "name": labels(case).interfaces,
+            "flow_mw": flows,
+            **_copied(case, "interfaces", "min_mw", "max_mw"),
+            **_by_element(solution, True, len(flows)),
+        }
+    )
+
+
+def dc_line_table(solution: Solution) -> pd.DataFrame:
+    market, case, sent = solution.market, solution.market.case, solution.sent
+    return pd.DataFrame(
+        {
+            "dc_line": _numbers(len(sent)),
+            "name": labels(case).dc_lines,
+            **_copied(case, "dc_lines", "from_bus", "to_bus"),
+            "flow_mw": sent,
+            "losses_mw": sent - market.received(sent),
+            **_copied(case, "dc_lines", "min_mw", "max_mw"),
+            "revenue": dc_line_revenues(solution),
+            "cost": solution.dc_line_costs,
+            "in_service": market.dc_lines.live,
+        }
+    )
