@@ -1,0 +1,5 @@
+"""The `nodalis` command."""
+
+from .main import main
+
+__all__ = ["main"]

@@ -1,0 +1,103 @@
+"""Each command: one engine call, its results, and a short report of them."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import TypeAlias
+
+import pandas as pd
+
+from .. import clearing
+from ..analysis.explain import explain_price
+from ..formats import list_samples, read_case
+from ..report.export import Results
+from ..report.findings import clearing_finding, explanation_finding
+from ..report.overview import case_summary
+from ..text import counted, dollars, megawatts
+from .printing import report, section
+
+Command: TypeAlias = Callable[[Namespace], tuple[Results, str]]
+
+
+def samples(options: Namespace) -> tuple[Results, str]:
+    table = pd.DataFrame([asdict(sample) for sample in list_samples()])
+    text = section("Open one as sample:NAME", table, "name", "buses", "title", most=len(table))
+    return Results({"samples": len(table)}, (), {"samples": table}), text
+
+
+def check(options: Namespace) -> tuple[Results, str]:
+    case = read_case(options.case)
+    summary = case_summary(case)
+    nouns = {
+        "buses": "bus",
+        "branches": "branch",
+        "units": "unit",
+        "dc_lines": "DC line",
+        "interfaces": "interface",
+    }
+    counts = [
+        counted(summary[key], noun, key if key[-2:] == "es" else "")
+        for key, noun in nouns.items()
+        if summary[key]
+    ]
+    text = report(
+        f"{case.name} is a valid case: {', '.join(counts)}, in {counted(summary['islands'], 'island')}.\n"
+        f"Load {megawatts(summary['load_mw'])}, capacity {megawatts(summary['capacity_mw'])}.",
+        warnings=case.warnings,
+    )
+    return Results(summary, case.warnings, {}), text
+
+
+def _cleared(options: Namespace) -> clearing.Clearing:
+    return clearing.clear(
+        read_case(options.case),
+        options.model,
+        load_scale=options.load_scale,
+        shortage_price=options.shortage_price,
+    )
+
+
+def clear(options: Namespace) -> tuple[Results, str]:
+    result = _cleared(options)
+    summary, units = result.summary, result.units
+    prices = result.buses.dropna(subset="lmp").sort_values("lmp", ascending=False, kind="stable")
+    text = report(
+        clearing_finding(result),
+        f"Load {megawatts(summary['load_mw'])}, cost {dollars(summary['cost'])}/h. "
+        f"Load pays {dollars(summary['load_payment'] + summary['bid_payment'])}/h, "
+        f"units receive {dollars(summary['unit_revenue'])}/h, "
+        f"and the congestion rent is {dollars(summary['congestion_rent'])}/h.",
+        section("Prices ($/MWh)", prices, "bus", "name", "lmp", "load_mw", both_ends=True),
+        section(
+            "Marginal units",
+            units[units["status"] == "marginal"],
+            "unit",
+            "name",
+            "bus",
+            "dispatch_mw",
+            "lmp",
+        ),
+        section("Binding limits", result.constraints, "constraint", "limit_mw", "shadow_price", "rent"),
+        warnings=result.warnings,
+    )
+    return Results(summary, result.warnings, result.tables), text
+
+
+def explain(options: Namespace) -> tuple[Results, str]:
+    cleared = _cleared(options)
+    result = explain_price(cleared, options.bus)
+    summary, warnings = result.summary, (*result.warnings, *cleared.warnings)
+    text = report(
+        explanation_finding(result),
+        section("What moves, per MW", result.moves, "name", "bus", "change_mw", "offer_price", "cost"),
+        section(
+            f"What each limit adds to the average price of {dollars(summary['reference_price'])}/MWh",
+            result.constraints,
+            *result.constraints.columns,
+        ),
+        f"Clearing again with {megawatts(summary['check_mw'])} {summary['direction']} gives "
+        f"{dollars(summary['resolved_cost'], 4)}/MWh, "
+        f"against {dollars(summary['predicted_cost'], 4)}/MWh predicted.",
+        warnings=warnings,
+    )
+    return Results(summary, warnings, result.tables), text

@@ -1,0 +1,92 @@
+"""Parse the arguments, run the command, and turn its errors into exit statuses."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..errors import InfeasibleError, InputError, NodalisError, SolverError
+from ..report.export import save, to_json
+from . import commands
+from .printing import printable
+from .serve import serve
+
+_EXIT_STATUS = {InputError: 2, InfeasibleError: 3, SolverError: 4}
+_CASE_HELP = "a case file, or sample:NAME for a built-in case (see `nodalis samples`)"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
+        words.insert(0, "serve")
+    options = _parser().parse_args(words)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        if options.command == "serve":
+            return serve(options.case, options.host, options.port, open_browser=not options.no_browser)
+        results, report = options.run(options)
+        if options.out:
+            save(results, options.out)
+        print(to_json(results) if options.json else printable(report), flush=True)
+    except NodalisError as error:
+        print(printable(f"nodalis: {error}"), file=sys.stderr)
+        return _EXIT_STATUS[type(error)]
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Keep Python from complaining again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="nodalis",
+        description="Explain nodal electricity prices. With no command, start the dashboard.",
+        epilog="Exit status: 0 done, 2 bad input, 3 no feasible dispatch, 4 the solver gave up.",
+    )
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def add(
+        name: str, purpose: str, run: commands.Command, takes_case: bool = True
+    ) -> argparse.ArgumentParser:
+        command = subparsers.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        command.set_defaults(run=run)
+        if takes_case:
+            command.add_argument("case", metavar="CASE", help=_CASE_HELP)
+        command.add_argument("--json", action="store_true", help="print one JSON object with every table")
+        command.add_argument(
+            "--out", type=Path, metavar="PATH", help="save the tables to FILE.xlsx or to a folder"
+        )
+        return command
+
+    dashboard = subparsers.add_parser("serve", help="start the dashboard", allow_abbrev=False)
+    dashboard.add_argument("case", nargs="?", metavar="CASE", help=f"the case to open first: {_CASE_HELP}")
+    dashboard.add_argument("--host", default="127.0.0.1", help="the address to listen on (127.0.0.1)")
+    dashboard.add_argument("--port", type=int, help="the port to listen on (the first free one from 8501)")
+    dashboard.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+    add("samples", "list the built-in cases", commands.samples, takes_case=False)
+    add("check", "read a case and report its problems", commands.check)
+    _add_clearing_options(add("clear", "find the dispatch and the prices", commands.clear))
+    explain = add("explain", "explain the price at one bus", commands.explain)
+    explain.add_argument("--bus", required=True, metavar="ID", help="the bus's id or name")
+    _add_clearing_options(explain)
+    return parser
+
+
+def _add_clearing_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--model", choices=["dc"], default="dc", help="the network model (dc)")
+    command.add_argument(
+        "--load-scale", type=float, default=1.0, metavar="F", help="multiply every fixed load by F"
+    )
+    command.add_argument(
+        "--shortage-price",
+        type=float,
+        metavar="P",
+        help="let load go unserved at P $/MWh, so that the case clears",
+    )
