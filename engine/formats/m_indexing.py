@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Indices
 from .bounds import MAX_ARRAY
 from .m_syntax import CodeError
-from .m_values import Array, Budget, Value, boxed, is_cell, kind_of, numbers, shape_of
+from .m_values import Array, Budget, Value, boxed, is_cell, kind_of, mask_of, numbers, shape_of
 
 Subscripts: TypeAlias = Sequence[Value | None]  # one or two; None is a colon
 
@@ -34,14 +34,16 @@ def take(array: Array, subscripts: Subscripts, budget: Budget) -> Array:
 
 
 def put(array: Array, subscripts: Subscripts, value: Value, budget: Budget) -> Array:
-    """array(subscripts) = value. The array is changed in place unless it must grow or change type."""
+    """array(subscripts) = value. The array is changed in place unless it must grow."""
     if is_cell(array) or (is_cell(value) and not array.size):
         source = value if isinstance(value, np.ndarray) and is_cell(value) else boxed(value)
     elif isinstance(value, np.ndarray) and not is_cell(value):
         source = value
     else:
         raise CodeError(f"{kind_of(value)} cannot be put into a matrix of numbers")
-    dtype = np.result_type(array, source) if array.size else source.dtype
+    dtype = array.dtype if array.size else source.dtype
+    if dtype.kind == "b":
+        source = mask_of(source)  # a mask stays a mask
 
     extents = _extents(array, subscripts)
     if array.shape == (0, 0) and len(subscripts) == 2:

@@ -40,7 +40,7 @@ _BLOCK_MARK = re.compile(r"^[ \t]*+[%#]([{}])[ \t]*+$", re.MULTILINE)
 _NUMBER_ROWS = re.compile(
     r"(?:[-+0-9.eEIinfNa, \t]*+(?:;(?:[ \t]*+\.\.\.[^\n]*+\n)?|(?:%(?!\{)[^\n]*+)?\n)){1,2000}"
 )
-_NOT_NUMBERS = re.compile(r"%[^\n]*+|;[ \t]*+\.\.\.[^\n]*+")
+_NOT_NUMBERS = re.compile(r"%[^\n]*+|(?:;|\A)[ \t]*+\.\.\.[^\n]*+")
 _STRAY_COMMA = re.compile(r",[ \t]*+,")
 _NAME_ROW = rf"[ \t]*+'([^'\n]{{0,{MAX_TEXT}}}+)'[ \t]*+[;,]?[ \t]*+(?:%[^\n]*+)?\n"
 _NAME_ROWS = re.compile(rf"(?:{_NAME_ROW}){{1,2000}}")
