@@ -1,0 +1,363 @@
+function mpc = demo
+% A fictional regional market at a busy hour. Every place, firm and number is invented.
+%
+% Wind and water make power cheap in the Highlands, in the west, but the Highland Export interface
+% caps what can leave. The Vale has nuclear and coal plant, and the Coast has gas. The city of
+% Averne, in the east, is a load pocket: its 138 kV network cannot bring in all that it needs, and
+% Averne Power owns most of the plant inside.
+%
+% The base load can be served after the loss of any one branch, within the emergency ratings.
+
+mpc.version = '2';
+mpc.baseMVA = 100;
+
+%% Buses
+
+% number, kind, MW load, MVAr load, shunt G, shunt B, area, |V|, angle, kV, zone, upper |V|, lower |V|
+mpc.bus = [
+    % Highlands
+    101  2    0  0  0  0  1  1  0  345  1  1.1  0.9;  % Skarrow
+    102  2    0  0  0  0  1  1  0  345  1  1.1  0.9;  % Brackwyn
+    103  2    0  0  0  0  1  1  0  345  1  1.1  0.9;  % Corvane
+    104  2    0  0  0  0  1  1  0  345  1  1.1  0.9;  % Tarnock
+    105  2    0  0  0  0  1  1  0  345  1  1.1  0.9;  % Ulmere
+    106  1   25  0  0  0  1  1  0  138  1  1.1  0.9;  % Ravock
+    107  1   30  0  0  0  1  1  0  138  1  1.1  0.9;  % Highmere
+    108  1   35  0  0  0  1  1  0  138  1  1.1  0.9;  % Fellin
+    109  2   20  0  0  0  1  1  0  138  1  1.1  0.9;  % Eskel
+    110  1   30  0  0  0  1  1  0  138  1  1.1  0.9;  % Lynmoor
+    111  2   40  0  0  0  1  1  0  138  1  1.1  0.9;  % Hethry
+    112  1   45  0  0  0  1  1  0  138  1  1.1  0.9;  % Cairnby
+    113  1   55  0  0  0  1  1  0  138  1  1.1  0.9;  % Wendry
+    114  1   60  0  0  0  1  1  0  138  1  1.1  0.9;  % Birkel
+    % Vale
+    201  1    0  0  0  0  2  1  0  345  1  1.1  0.9;  % Harnby
+    202  2    0  0  0  0  2  1  0  345  1  1.1  0.9;  % Yarlow
+    203  2    0  0  0  0  2  1  0  345  1  1.1  0.9;  % Thessel
+    204  3    0  0  0  0  2  1  0  345  1  1.1  0.9;  % Oxmead
+    205  2  120  0  0  0  2  1  0  345  1  1.1  0.9;  % Dunmarl
+    206  1   85  0  0  0  2  1  0  138  1  1.1  0.9;  % Milloway
+    207  1   60  0  0  0  2  1  0  138  1  1.1  0.9;  % Larkmoor
+    208  1   70  0  0  0  2  1  0  138  1  1.1  0.9;  % Ashwen
+    209  2  110  0  0  0  2  1  0  138  1  1.1  0.9;  % Orrim
+    210  1   95  0  0  0  2  1  0  138  1  1.1  0.9;  % Tilbry
+    211  1   90  0  0  0  2  1  0  138  1  1.1  0.9;  % Quenlow
+    212  2  105  0  0  0  2  1  0  138  1  1.1  0.9;  % Fennet
+    213  1   80  0  0  0  2  1  0  138  1  1.1  0.9;  % Barlock
+    % Coast
+    301  2    0  0  0  0  3  1  0  345  1  1.1  0.9;  % Saltrey
+    302  1    0  0  0  0  3  1  0  345  1  1.1  0.9;  % Gullan
+    303  2  150  0  0  0  3  1  0  345  1  1.1  0.9;  % Marrick
+    304  2    0  0  0  0  3  1  0  345  1  1.1  0.9;  % Penwyth
+    305  1   60  0  0  0  3  1  0  138  1  1.1  0.9;  % Sedgel
+    306  1   80  0  0  0  3  1  0  138  1  1.1  0.9;  % Dunlow
+    307  2   90  0  0  0  3  1  0  138  1  1.1  0.9;  % Merrow
+    308  1   75  0  0  0  3  1  0  138  1  1.1  0.9;  % Cobbrey
+    309  2   95  0  0  0  3  1  0  138  1  1.1  0.9;  % Wrackby
+    310  1  110  0  0  0  3  1  0  138  1  1.1  0.9;  % Selkey
+    311  2   85  0  0  0  3  1  0  138  1  1.1  0.9;  % Lantry
+    312  1   70  0  0  0  3  1  0  138  1  1.1  0.9;  % Ternby
+    % Averne
+    401  1    0  0  0  0  4  1  0  345  1  1.1  0.9;  % Norgate
+    402  1    0  0  0  0  4  1  0  345  1  1.1  0.9;  % Wesgate
+    403  1    0  0  0  0  4  1  0  345  1  1.1  0.9;  % Sudgate
+    404  1  120  0  0  0  4  1  0  138  1  1.1  0.9;  % Belcrest
+    405  2  150  0  0  0  4  1  0  138  1  1.1  0.9;  % Kiln Row
+    406  2  110  0  0  0  4  1  0  138  1  1.1  0.9;  % Northquay
+    407  1  210  0  0  0  4  1  0  138  1  1.1  0.9;  % Old Averne
+    408  1  120  0  0  0  4  1  0  138  1  1.1  0.9;  % Lamplight
+    409  1  170  0  0  0  4  1  0  138  1  1.1  0.9;  % Minster
+    410  2  220  0  0  0  4  1  0  138  1  1.1  0.9;  % Exchange
+    411  2  140  0  0  0  4  1  0  138  1  1.1  0.9;  % Dockside
+    412  2  130  0  0  0  4  1  0  138  1  1.1  0.9;  % Tanyard
+    413  2  160  0  0  0  4  1  0  138  1  1.1  0.9;  % Foundry
+];
+
+mpc.area_name = {'Highlands'; 'Vale'; 'Coast'; 'Averne'};
+
+mpc.bus_name = {
+    'Skarrow'; 'Brackwyn'; 'Corvane'; 'Tarnock'; 'Ulmere'; 'Ravock'; 'Highmere'; 'Fellin'; 'Eskel';
+    'Lynmoor'; 'Hethry'; 'Cairnby'; 'Wendry'; 'Birkel';
+    'Harnby'; 'Yarlow'; 'Thessel'; 'Oxmead'; 'Dunmarl'; 'Milloway'; 'Larkmoor'; 'Ashwen'; 'Orrim';
+    'Tilbry'; 'Quenlow'; 'Fennet'; 'Barlock';
+    'Saltrey'; 'Gullan'; 'Marrick'; 'Penwyth'; 'Sedgel'; 'Dunlow'; 'Merrow'; 'Cobbrey'; 'Wrackby';
+    'Selkey'; 'Lantry'; 'Ternby';
+    'Norgate'; 'Wesgate'; 'Sudgate'; 'Belcrest'; 'Kiln Row'; 'Northquay'; 'Old Averne'; 'Lamplight';
+    'Minster'; 'Exchange'; 'Dockside'; 'Tanyard'; 'Foundry';
+};
+
+% West to east, and south to north. The map is not to scale: the city is drawn large.
+mpc.bus_xy = [
+    % Highlands
+     30   89;  % Skarrow
+     64   99;  % Brackwyn
+     52   75;  % Corvane
+     22   57;  % Tarnock
+     48   37;  % Ulmere
+     26  106;  % Ravock
+     47  112;  % Highmere
+     10   86;  % Fellin
+      0   70;  % Eskel
+      2   49;  % Lynmoor
+     18   37;  % Hethry
+     21   20;  % Cairnby
+     42   18;  % Wendry
+     51   57;  % Birkel
+    % Vale
+     88   81;  % Harnby
+    120  101;  % Yarlow
+    120   63;  % Thessel
+     84   47;  % Oxmead
+    114   35;  % Dunmarl
+     69   63;  % Milloway
+     80  114;  % Larkmoor
+    104  115;  % Ashwen
+     99   60;  % Orrim
+    105   48;  % Tilbry
+    111   83;  % Quenlow
+    131   81;  % Fennet
+    136   50;  % Barlock
+    % Coast
+     78   20;  % Saltrey
+    138   18;  % Gullan
+    154   39;  % Marrick
+    182   22;  % Penwyth
+     58    5;  % Sedgel
+     86    2;  % Dunlow
+    107    0;  % Merrow
+    127    0;  % Cobbrey
+    154    2;  % Wrackby
+    176    3;  % Selkey
+    202   11;  % Lantry
+    210   29;  % Ternby
+    % Averne
+    146   93;  % Norgate
+    148   68;  % Wesgate
+    182   43;  % Sudgate
+    169  103;  % Belcrest
+    168   86;  % Kiln Row
+    194  117;  % Northquay
+    188   91;  % Old Averne
+    210   98;  % Lamplight
+    167   69;  % Minster
+    191   74;  % Exchange
+    215   77;  % Dockside
+    183   58;  % Tanyard
+    208   56;  % Foundry
+];
+
+%% Units
+
+% bus, MW, MVAr, upper MVAr, lower MVAr, |V| target, MVA base, in service, upper MW, lower MW, 11 unused
+mpc.gen = [
+    % Highlands
+    101  0  0  0  0  1  100  1  420     0  0 0 0 0 0 0 0 0 0 0 0;  % Skarrow Wind
+    102  0  0  0  0  1  100  1  360     0  0 0 0 0 0 0 0 0 0 0 0;  % Brackwyn Wind
+    109  0  0  0  0  1  100  1   90     0  0 0 0 0 0 0 0 0 0 0 0;  % Eskel Wind
+    104  0  0  0  0  1  100  1  600     0  0 0 0 0 0 0 0 0 0 0 0;  % Tarnock Dam
+    103  0  0  0  0  1  100  1  300     0  0 0 0 0 0 0 0 0 0 0 0;  % Corvane Falls
+    111  0  0  0  0  1  100  1   80     0  0 0 0 0 0 0 0 0 0 0 0;  % Hethry Weir
+    105  0  0  0  0  1  100  1  260     0  0 0 0 0 0 0 0 0 0 0 0;  % Ulmere Dam
+    % Vale
+    204  0  0  0  0  1  100  1  650   450  0 0 0 0 0 0 0 0 0 0 0;  % Oxmead Nuclear
+    205  0  0  0  0  1  100  1  330    90  0 0 0 0 0 0 0 0 0 0 0;  % Dunmarl Coal 1
+    205  0  0  0  0  1  100  1  300     0  0 0 0 0 0 0 0 0 0 0 0;  % Dunmarl Coal 2
+    202  0  0  0  0  1  100  1  420     0  0 0 0 0 0 0 0 0 0 0 0;  % Yarlow Gas
+    209  0  0  0  0  1  100  1  130     0  0 0 0 0 0 0 0 0 0 0 0;  % Orrim Solar
+    212  0  0  0  0  1  100  1   70     0  0 0 0 0 0 0 0 0 0 0 0;  % Fennet Biomass
+    203  0  0  0  0  1  100  1  160     0  0 0 0 0 0 0 0 0 0 0 0;  % Thessel Peaker
+    % Coast
+    307  0  0  0  0  1  100  1  150     0  0 0 0 0 0 0 0 0 0 0 0;  % Merrow Solar
+    311  0  0  0  0  1  100  1  140     0  0 0 0 0 0 0 0 0 0 0 0;  % Lantry Offshore
+    301  0  0  0  0  1  100  1  380     0  0 0 0 0 0 0 0 0 0 0 0;  % Saltrey Gas
+    304  0  0  0  0  1  100  1  400     0  0 0 0 0 0 0 0 0 0 0 0;  % Penwyth Gas 1
+    304  0  0  0  0  1  100  1  240     0  0 0 0 0 0 0 0 0 0 0 0;  % Penwyth Gas 2
+    309  0  0  0  0  1  100  1  120     0  0 0 0 0 0 0 0 0 0 0 0;  % Wrackby Peaker
+    % Averne
+    411  0  0  0  0  1  100  1  300    60  0 0 0 0 0 0 0 0 0 0 0;  % Dockside 1
+    411  0  0  0  0  1  100  1  220     0  0 0 0 0 0 0 0 0 0 0 0;  % Dockside 2
+    410  0  0  0  0  1  100  1  160     0  0 0 0 0 0 0 0 0 0 0 0;  % Exchange Peaker
+    406  0  0  0  0  1  100  1  120     0  0 0 0 0 0 0 0 0 0 0 0;  % Northquay Oil
+    405  0  0  0  0  1  100  1   90     0  0 0 0 0 0 0 0 0 0 0 0;  % Kiln Row Cogen
+    412  0  0  0  0  1  100  1   45    20  0 0 0 0 0 0 0 0 0 0 0;  % Tanyard Waste
+    % Demand bids
+    303  0  0  0  0  1  100  1    0  -140  0 0 0 0 0 0 0 0 0 0 0;  % Marrick Smelter
+    413  0  0  0  0  1  100  1    0   -80  0 0 0 0 0 0 0 0 0 0 0;  % Foundry Mill
+];
+
+% Flat or sloped: 2, start cost, stop cost, coefficient count, coefficients from the highest power down
+% Stepped:        1, start cost, stop cost, point count, then MW and $/h at each point
+mpc.gencost = [
+    % Highlands
+    2  0  0  2       0    0    0     0    0      0    0      0;  % Skarrow Wind: flat, $0
+    2  0  0  2     0.5    0    0     0    0      0    0      0;  % Brackwyn Wind: flat, $0.5
+    2  0  0  2       1    0    0     0    0      0    0      0;  % Eskel Wind: flat, $1
+    2  0  0  3  0.0125    8    0     0    0      0    0      0;  % Tarnock Dam: sloped, $8 to $23
+    2  0  0  3   0.025   12    0     0    0      0    0      0;  % Corvane Falls: sloped, $12 to $27
+    2  0  0  2       4    0    0     0    0      0    0      0;  % Hethry Weir: flat, $4
+    1  0  0  4       0    0  120  1320  200   3240  260   5520;  % Ulmere Dam: steps, $11, $24, $38
+    % Vale
+    2  0  0  2       7    0    0     0    0      0    0      0;  % Oxmead Nuclear: flat, $7
+    1  0  0  4       0    0  180  4320  270   6930  330   9090;  % Dunmarl Coal 1: steps, $24, $29, $36
+    1  0  0  4       0    0  140  4340  230   7850  300  11140;  % Dunmarl Coal 2: steps, $31, $39, $47
+    2  0  0  3    0.02   29    0     0    0      0    0      0;  % Yarlow Gas: sloped, $29 to $45.8
+    2  0  0  2     0.2    0    0     0    0      0    0      0;  % Orrim Solar: flat, $0.2
+    1  0  0  3       0    0   40  1080   70   2640    0      0;  % Fennet Biomass: steps, $27, $52
+    2  0  0  3   0.075   58    0     0    0      0    0      0;  % Thessel Peaker: sloped, $58 to $82
+    % Coast
+    2  0  0  2     0.3    0    0     0    0      0    0      0;  % Merrow Solar: flat, $0.3
+    2  0  0  2     0.8    0    0     0    0      0    0      0;  % Lantry Offshore: flat, $0.8
+    2  0  0  3    0.02   30    0     0    0      0    0      0;  % Saltrey Gas: sloped, $30 to $45.2
+    2  0  0  3  0.0225   34    0     0    0      0    0      0;  % Penwyth Gas 1: sloped, $34 to $52
+    1  0  0  3       0    0  140  6860  240  12560    0      0;  % Penwyth Gas 2: steps, $49, $57
+    2  0  0  2      78    0    0     0    0      0    0      0;  % Wrackby Peaker: flat, $78
+    % Averne
+    2  0  0  3   0.035   44    0     0    0      0    0      0;  % Dockside 1: sloped, $44 to $65
+    2  0  0  3    0.06   58    0     0    0      0    0      0;  % Dockside 2: sloped, $58 to $84.4
+    1  0  0  3       0    0   90  7560  160  14420    0      0;  % Exchange Peaker: steps, $84, $98
+    2  0  0  2     145    0    0     0    0      0    0      0;  % Northquay Oil: flat, $145
+    2  0  0  3   0.225   50    0     0    0      0    0      0;  % Kiln Row Cogen: sloped, $50 to $90.5
+    2  0  0  2      15    0    0     0    0      0    0      0;  % Tanyard Waste: flat, $15
+    % Demand bids
+    2  0  0  3    0.15   75    0     0    0      0    0      0;  % Marrick Smelter: sloped, $75 to $33
+    2  0  0  3     0.6  130    0     0    0      0    0      0;  % Foundry Mill: sloped, $130 to $34
+];
+
+mpc.gen_name = {
+    'Skarrow Wind'; 'Brackwyn Wind'; 'Eskel Wind'; 'Tarnock Dam'; 'Corvane Falls'; 'Hethry Weir';
+    'Ulmere Dam';
+    'Oxmead Nuclear'; 'Dunmarl Coal 1'; 'Dunmarl Coal 2'; 'Yarlow Gas'; 'Orrim Solar'; 'Fennet Biomass';
+    'Thessel Peaker';
+    'Merrow Solar'; 'Lantry Offshore'; 'Saltrey Gas'; 'Penwyth Gas 1'; 'Penwyth Gas 2';
+    'Wrackby Peaker';
+    'Dockside 1'; 'Dockside 2'; 'Exchange Peaker'; 'Northquay Oil'; 'Kiln Row Cogen'; 'Tanyard Waste';
+    'Marrick Smelter'; 'Foundry Mill';
+};
+
+mpc.gen_owner = {
+    'Galeworks'; 'Galeworks'; 'Commonlight'; 'Fellwater'; 'Fellwater'; 'Fellwater'; 'Vale Energy';
+    'Vale Energy'; 'Vale Energy'; 'Vale Energy'; 'Tidemark'; 'Galeworks'; 'Commonlight'; 'Vale Energy';
+    'Commonlight'; 'Galeworks'; 'Tidemark'; 'Tidemark'; 'Tidemark'; 'Fellwater';
+    'Averne Power'; 'Averne Power'; 'Averne Power'; 'Averne Power'; 'Commonlight'; 'Commonlight';
+    ''; '';
+};
+
+mpc.genfuel = {
+    'wind'; 'wind'; 'wind'; 'hydro'; 'hydro'; 'hydro'; 'hydro';
+    'nuclear'; 'coal'; 'coal'; 'gas'; 'solar'; 'biomass'; 'gas';
+    'solar'; 'wind'; 'gas'; 'gas'; 'gas'; 'gas';
+    'gas'; 'gas'; 'gas'; 'oil'; 'gas'; 'waste';
+    'demand'; 'demand';
+};
+
+%% Network
+
+% from, to, r, x, charging, normal, short-term and emergency MW ratings, tap, shift, in service, angle bounds
+mpc.branch = [
+    % 345 kV lines
+    101  102  0.0020  0.0220  0  800  1040  1040  0  0  1  -360  360;  % Skarrow - Brackwyn
+    101  103  0.0015  0.0162  0  800  1040  1040  0  0  1  -360  360;  % Skarrow - Corvane
+    101  104  0.0019  0.0205  0  800  1040  1040  0  0  1  -360  360;  % Skarrow - Tarnock
+    102  103  0.0015  0.0166  0  800  1040  1040  0  0  1  -360  360;  % Brackwyn - Corvane
+    104  103  0.0020  0.0217  0  800  1040  1040  0  0  1  -360  360;  % Tarnock - Corvane
+    104  105  0.0018  0.0203  0  800  1040  1040  0  0  1  -360  360;  % Tarnock - Ulmere
+    102  201  0.0017  0.0186  0  800  1040  1040  0  0  1  -360  360;  % Brackwyn - Harnby
+    103  201  0.0021  0.0226  0  800  1040  1040  0  0  1  -360  360;  % Corvane - Harnby
+    105  204  0.0021  0.0232  0  800  1040  1040  0  0  1  -360  360;  % Ulmere - Oxmead
+    105  301  0.0019  0.0214  0  800  1040  1040  0  0  1  -360  360;  % Ulmere - Saltrey
+    201  202  0.0021  0.0234  0  800  1040  1040  0  0  1  -360  360;  % Harnby - Yarlow
+    201  204  0.0019  0.0212  0  800  1040  1040  0  0  1  -360  360;  % Harnby - Oxmead
+    201  203  0.0021  0.0228  0  800  1040  1040  0  0  1  -360  360;  % Harnby - Thessel
+    204  205  0.0018  0.0200  0  800  1040  1040  0  0  1  -360  360;  % Oxmead - Dunmarl
+    203  205  0.0016  0.0178  0  800  1040  1040  0  0  1  -360  360;  % Thessel - Dunmarl
+    301  205  0.0022  0.0242  0  800  1040  1040  0  0  1  -360  360;  % Saltrey - Dunmarl
+    301  302  0.0034  0.0372  0  800  1040  1040  0  0  1  -360  360;  % Saltrey - Gullan
+    205  302  0.0017  0.0182  0  800  1040  1040  0  0  1  -360  360;  % Dunmarl - Gullan
+    202  401  0.0015  0.0169  0  800  1040  1040  0  0  1  -360  360;  % Yarlow - Norgate
+    203  402  0.0016  0.0176  0  600   780   780  0  0  1  -360  360;  % Thessel - Wesgate
+    205  303  0.0023  0.0249  0  800  1040  1040  0  0  1  -360  360;  % Dunmarl - Marrick
+    302  303  0.0015  0.0164  0  800  1040  1040  0  0  1  -360  360;  % Gullan - Marrick
+    302  304  0.0025  0.0274  0  800  1040  1040  0  0  1  -360  360;  % Gullan - Penwyth
+    303  403  0.0016  0.0175  0  800  1040  1040  0  0  1  -360  360;  % Marrick - Sudgate
+    304  403  0.0012  0.0130  0  800  1040  1040  0  0  1  -360  360;  % Penwyth - Sudgate
+    303  402  0.0017  0.0184  0  800  1040  1040  0  0  1  -360  360;  % Marrick - Wesgate
+    401  402  0.0014  0.0155  0  800  1040  1040  0  0  1  -360  360;  % Norgate - Wesgate
+    % 138 kV lines
+    106  107  0.0164  0.0819  0  180   230   230  0  0  1  -360  360;  % Ravock - Highmere
+    108  109  0.0142  0.0708  0  180   230   230  0  0  1  -360  360;  % Fellin - Eskel
+    109  110  0.0158  0.0791  0  180   230   230  0  0  1  -360  360;  % Eskel - Lynmoor
+    111  112  0.0129  0.0647  0  180   230   230  0  0  1  -360  360;  % Hethry - Cairnby
+    112  113  0.0158  0.0791  0  180   230   230  0  0  1  -360  360;  % Cairnby - Wendry
+    114  206  0.0142  0.0712  0  180   230   230  0  0  1  -360  360;  % Birkel - Milloway
+    107  207  0.0248  0.1240  0  180   230   230  0  0  1  -360  360;  % Highmere - Larkmoor
+    207  208  0.0180  0.0901  0  180   230   230  0  0  1  -360  360;  % Larkmoor - Ashwen
+    211  212  0.0151  0.0754  0  180   230   230  0  0  1  -360  360;  % Quenlow - Fennet
+    209  210  0.0101  0.0503  0  180   230   230  0  0  1  -360  360;  % Orrim - Tilbry
+    113  305  0.0155  0.0773  0  180   230   230  0  0  1  -360  360;  % Wendry - Sedgel
+    305  306  0.0211  0.1056  0  180   230   230  0  0  1  -360  360;  % Sedgel - Dunlow
+    306  307  0.0158  0.0791  0  180   230   230  0  0  1  -360  360;  % Dunlow - Merrow
+    307  308  0.0150  0.0750  0  180   230   230  0  0  1  -360  360;  % Merrow - Cobbrey
+    309  310  0.0165  0.0826  0  180   230   230  0  0  1  -360  360;  % Wrackby - Selkey
+    310  311  0.0204  0.1020  0  180   230   230  0  0  1  -360  360;  % Selkey - Lantry
+    311  312  0.0148  0.0739  0  180   230   230  0  0  1  -360  360;  % Lantry - Ternby
+    404  406  0.0053  0.0315  0  260   340   340  0  0  1  -360  360;  % Belcrest - Northquay
+    405  407  0.0038  0.0227  0  260   340   340  0  0  1  -360  360;  % Kiln Row - Old Averne
+    405  409  0.0031  0.0187  0  260   340   340  0  0  1  -360  360;  % Kiln Row - Minster
+    406  407  0.0049  0.0294  0  260   340   340  0  0  1  -360  360;  % Northquay - Old Averne
+    406  408  0.0046  0.0273  0  260   340   340  0  0  1  -360  360;  % Northquay - Lamplight
+    408  411  0.0040  0.0237  0  260   340   340  0  0  1  -360  360;  % Lamplight - Dockside
+    407  410  0.0032  0.0190  0  260   340   340  0  0  1  -360  360;  % Old Averne - Exchange
+    409  410  0.0045  0.0270  0  260   340   340  0  0  1  -360  360;  % Minster - Exchange
+    409  412  0.0036  0.0214  0  260   340   340  0  0  1  -360  360;  % Minster - Tanyard
+    410  411  0.0044  0.0266  0  260   340   340  0  0  1  -360  360;  % Exchange - Dockside
+    412  410  0.0033  0.0197  0  260   340   340  0  0  1  -360  360;  % Tanyard - Exchange
+    413  411  0.0041  0.0243  0  260   340   340  0  0  1  -360  360;  % Foundry - Dockside
+    % Transformers
+    101  106  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Skarrow - Ravock
+    102  107  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Brackwyn - Highmere
+    101  108  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Skarrow - Fellin
+    104  110  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Tarnock - Lynmoor
+    104  111  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Tarnock - Hethry
+    105  113  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Ulmere - Wendry
+    103  114  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Corvane - Birkel
+    105  114  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Ulmere - Birkel
+    204  206  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Oxmead - Milloway
+    202  208  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Yarlow - Ashwen
+    202  211  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Yarlow - Quenlow
+    203  212  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Thessel - Fennet
+    204  209  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Oxmead - Orrim
+    205  210  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Dunmarl - Tilbry
+    203  213  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Thessel - Barlock
+    303  213  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Marrick - Barlock
+    301  306  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Saltrey - Dunlow
+    302  308  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Gullan - Cobbrey
+    302  309  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Gullan - Wrackby
+    304  310  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Penwyth - Selkey
+    304  312  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Penwyth - Ternby
+    401  404  0.0008  0.0300  0  350   460   460  1  0  1  -360  360;  % Norgate - Belcrest
+    401  405  0.0008  0.0300  0  350   460   460  1  0  1  -360  360;  % Norgate - Kiln Row
+    402  409  0.0008  0.0300  0  350   460   460  1  0  1  -360  360;  % Wesgate - Minster
+    403  412  0.0008  0.0300  0  350   460   460  1  0  1  -360  360;  % Sudgate - Tanyard
+    403  413  0.0008  0.0300  0  350   460   460  1  0  1  -360  360;  % Sudgate - Foundry
+];
+
+% from, to, in service, 4 flows, 2 |V| targets, lower MW, upper MW, 4 MVAr bounds, MW lost, MW lost per MW
+mpc.dcline = [
+    202  406  1  0  0  0  0  1  1  0  150  0  0  0  0  0  0.025;
+];
+mpc.dcline_name = {'Averne Link'};
+
+% interface, branch. These are all the branches that leave the Highlands.
+mpc.if.map = [
+    1   7;  % Brackwyn - Harnby
+    1   8;  % Corvane - Harnby
+    1   9;  % Ulmere - Oxmead
+    1  10;  % Ulmere - Saltrey
+    1  33;  % Birkel - Milloway
+    1  34;  % Highmere - Larkmoor
+    1  38;  % Wendry - Sedgel
+];
+
+% interface, lower MW, upper MW
+mpc.if.lims = [1  -1150  1150];
+mpc.if.names = {'Highland Export'};
