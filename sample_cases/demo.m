@@ -21,56 +21,56 @@ mpc.bus = [
     103  2    0  0  0  0  1  1  0  345  1  1.1  0.9;  % Corvane
     104  2    0  0  0  0  1  1  0  345  1  1.1  0.9;  % Tarnock
     105  2    0  0  0  0  1  1  0  345  1  1.1  0.9;  % Ulmere
-    106  1   25  0  0  0  1  1  0  138  1  1.1  0.9;  % Ravock
-    107  1   30  0  0  0  1  1  0  138  1  1.1  0.9;  % Highmere
-    108  1   35  0  0  0  1  1  0  138  1  1.1  0.9;  % Fellin
-    109  2   20  0  0  0  1  1  0  138  1  1.1  0.9;  % Eskel
-    110  1   30  0  0  0  1  1  0  138  1  1.1  0.9;  % Lynmoor
-    111  2   40  0  0  0  1  1  0  138  1  1.1  0.9;  % Hethry
-    112  1   45  0  0  0  1  1  0  138  1  1.1  0.9;  % Cairnby
-    113  1   55  0  0  0  1  1  0  138  1  1.1  0.9;  % Wendry
-    114  1   60  0  0  0  1  1  0  138  1  1.1  0.9;  % Birkel
+    106  1   30  0  0  0  1  1  0  138  1  1.1  0.9;  % Ravock
+    107  1   35  0  0  0  1  1  0  138  1  1.1  0.9;  % Highmere
+    108  1   40  0  0  0  1  1  0  138  1  1.1  0.9;  % Fellin
+    109  2   25  0  0  0  1  1  0  138  1  1.1  0.9;  % Eskel
+    110  1   35  0  0  0  1  1  0  138  1  1.1  0.9;  % Lynmoor
+    111  2   50  0  0  0  1  1  0  138  1  1.1  0.9;  % Hethry
+    112  1   55  0  0  0  1  1  0  138  1  1.1  0.9;  % Cairnby
+    113  1   65  0  0  0  1  1  0  138  1  1.1  0.9;  % Wendry
+    114  1   70  0  0  0  1  1  0  138  1  1.1  0.9;  % Birkel
     % Vale
     201  1    0  0  0  0  2  1  0  345  1  1.1  0.9;  % Harnby
     202  2    0  0  0  0  2  1  0  345  1  1.1  0.9;  % Yarlow
     203  2    0  0  0  0  2  1  0  345  1  1.1  0.9;  % Thessel
     204  3    0  0  0  0  2  1  0  345  1  1.1  0.9;  % Oxmead
-    205  2  120  0  0  0  2  1  0  345  1  1.1  0.9;  % Dunmarl
-    206  1   85  0  0  0  2  1  0  138  1  1.1  0.9;  % Milloway
-    207  1   60  0  0  0  2  1  0  138  1  1.1  0.9;  % Larkmoor
-    208  1   70  0  0  0  2  1  0  138  1  1.1  0.9;  % Ashwen
-    209  2  110  0  0  0  2  1  0  138  1  1.1  0.9;  % Orrim
-    210  1   95  0  0  0  2  1  0  138  1  1.1  0.9;  % Tilbry
-    211  1   90  0  0  0  2  1  0  138  1  1.1  0.9;  % Quenlow
-    212  2  105  0  0  0  2  1  0  138  1  1.1  0.9;  % Fennet
-    213  1   80  0  0  0  2  1  0  138  1  1.1  0.9;  % Barlock
+    205  2  145  0  0  0  2  1  0  345  1  1.1  0.9;  % Dunmarl
+    206  1    0  0  0  0  2  1  0  345  1  1.1  0.9;  % Norgate
+    207  1    0  0  0  0  2  1  0  345  1  1.1  0.9;  % Wesgate
+    208  1  100  0  0  0  2  1  0  138  1  1.1  0.9;  % Milloway
+    209  1   70  0  0  0  2  1  0  138  1  1.1  0.9;  % Larkmoor
+    210  1   85  0  0  0  2  1  0  138  1  1.1  0.9;  % Ashwen
+    211  2  130  0  0  0  2  1  0  138  1  1.1  0.9;  % Orrim
+    212  1  115  0  0  0  2  1  0  138  1  1.1  0.9;  % Tilbry
+    213  1  110  0  0  0  2  1  0  138  1  1.1  0.9;  % Quenlow
+    214  2  125  0  0  0  2  1  0  138  1  1.1  0.9;  % Fennet
+    215  1   95  0  0  0  2  1  0  138  1  1.1  0.9;  % Barlock
     % Coast
     301  2    0  0  0  0  3  1  0  345  1  1.1  0.9;  % Saltrey
     302  1    0  0  0  0  3  1  0  345  1  1.1  0.9;  % Gullan
-    303  2  150  0  0  0  3  1  0  345  1  1.1  0.9;  % Marrick
+    303  2  180  0  0  0  3  1  0  345  1  1.1  0.9;  % Marrick
     304  2    0  0  0  0  3  1  0  345  1  1.1  0.9;  % Penwyth
-    305  1   60  0  0  0  3  1  0  138  1  1.1  0.9;  % Sedgel
-    306  1   80  0  0  0  3  1  0  138  1  1.1  0.9;  % Dunlow
-    307  2   90  0  0  0  3  1  0  138  1  1.1  0.9;  % Merrow
-    308  1   75  0  0  0  3  1  0  138  1  1.1  0.9;  % Cobbrey
-    309  2   95  0  0  0  3  1  0  138  1  1.1  0.9;  % Wrackby
-    310  1  110  0  0  0  3  1  0  138  1  1.1  0.9;  % Selkey
-    311  2   85  0  0  0  3  1  0  138  1  1.1  0.9;  % Lantry
-    312  1   70  0  0  0  3  1  0  138  1  1.1  0.9;  % Ternby
+    305  1    0  0  0  0  3  1  0  345  1  1.1  0.9;  % Sudgate
+    306  1   70  0  0  0  3  1  0  138  1  1.1  0.9;  % Sedgel
+    307  1   95  0  0  0  3  1  0  138  1  1.1  0.9;  % Dunlow
+    308  2  110  0  0  0  3  1  0  138  1  1.1  0.9;  % Merrow
+    309  1   90  0  0  0  3  1  0  138  1  1.1  0.9;  % Cobbrey
+    310  2  115  0  0  0  3  1  0  138  1  1.1  0.9;  % Wrackby
+    311  1  130  0  0  0  3  1  0  138  1  1.1  0.9;  % Selkey
+    312  2  100  0  0  0  3  1  0  138  1  1.1  0.9;  % Lantry
+    313  1   85  0  0  0  3  1  0  138  1  1.1  0.9;  % Ternby
     % Averne
-    401  1    0  0  0  0  4  1  0  345  1  1.1  0.9;  % Norgate
-    402  1    0  0  0  0  4  1  0  345  1  1.1  0.9;  % Wesgate
-    403  1    0  0  0  0  4  1  0  345  1  1.1  0.9;  % Sudgate
-    404  1  120  0  0  0  4  1  0  138  1  1.1  0.9;  % Belcrest
-    405  2  150  0  0  0  4  1  0  138  1  1.1  0.9;  % Kiln Row
-    406  2  110  0  0  0  4  1  0  138  1  1.1  0.9;  % Northquay
-    407  1  210  0  0  0  4  1  0  138  1  1.1  0.9;  % Old Averne
-    408  1  120  0  0  0  4  1  0  138  1  1.1  0.9;  % Lamplight
-    409  1  170  0  0  0  4  1  0  138  1  1.1  0.9;  % Minster
-    410  2  220  0  0  0  4  1  0  138  1  1.1  0.9;  % Exchange
-    411  2  140  0  0  0  4  1  0  138  1  1.1  0.9;  % Dockside
-    412  2  130  0  0  0  4  1  0  138  1  1.1  0.9;  % Tanyard
-    413  2  160  0  0  0  4  1  0  138  1  1.1  0.9;  % Foundry
+    401  1  120  0  0  0  4  1  0  138  1  1.1  0.9;  % Belcrest
+    402  2  150  0  0  0  4  1  0  138  1  1.1  0.9;  % Kiln Row
+    403  2  110  0  0  0  4  1  0  138  1  1.1  0.9;  % Northquay
+    404  1  210  0  0  0  4  1  0  138  1  1.1  0.9;  % Old Averne
+    405  1  120  0  0  0  4  1  0  138  1  1.1  0.9;  % Lamplight
+    406  1  170  0  0  0  4  1  0  138  1  1.1  0.9;  % Minster
+    407  2  220  0  0  0  4  1  0  138  1  1.1  0.9;  % Exchange
+    408  2  140  0  0  0  4  1  0  138  1  1.1  0.9;  % Dockside
+    409  2  130  0  0  0  4  1  0  138  1  1.1  0.9;  % Tanyard
+    410  2  160  0  0  0  4  1  0  138  1  1.1  0.9;  % Foundry
 ];
 
 mpc.area_name = {'Highlands'; 'Vale'; 'Coast'; 'Averne'};
@@ -78,12 +78,12 @@ mpc.area_name = {'Highlands'; 'Vale'; 'Coast'; 'Averne'};
 mpc.bus_name = {
     'Skarrow'; 'Brackwyn'; 'Corvane'; 'Tarnock'; 'Ulmere'; 'Ravock'; 'Highmere'; 'Fellin'; 'Eskel';
     'Lynmoor'; 'Hethry'; 'Cairnby'; 'Wendry'; 'Birkel';
-    'Harnby'; 'Yarlow'; 'Thessel'; 'Oxmead'; 'Dunmarl'; 'Milloway'; 'Larkmoor'; 'Ashwen'; 'Orrim';
-    'Tilbry'; 'Quenlow'; 'Fennet'; 'Barlock';
-    'Saltrey'; 'Gullan'; 'Marrick'; 'Penwyth'; 'Sedgel'; 'Dunlow'; 'Merrow'; 'Cobbrey'; 'Wrackby';
-    'Selkey'; 'Lantry'; 'Ternby';
-    'Norgate'; 'Wesgate'; 'Sudgate'; 'Belcrest'; 'Kiln Row'; 'Northquay'; 'Old Averne'; 'Lamplight';
-    'Minster'; 'Exchange'; 'Dockside'; 'Tanyard'; 'Foundry';
+    'Harnby'; 'Yarlow'; 'Thessel'; 'Oxmead'; 'Dunmarl'; 'Norgate'; 'Wesgate'; 'Milloway'; 'Larkmoor';
+    'Ashwen'; 'Orrim'; 'Tilbry'; 'Quenlow'; 'Fennet'; 'Barlock';
+    'Saltrey'; 'Gullan'; 'Marrick'; 'Penwyth'; 'Sudgate'; 'Sedgel'; 'Dunlow'; 'Merrow'; 'Cobbrey';
+    'Wrackby'; 'Selkey'; 'Lantry'; 'Ternby';
+    'Belcrest'; 'Kiln Row'; 'Northquay'; 'Old Averne'; 'Lamplight'; 'Minster'; 'Exchange'; 'Dockside';
+    'Tanyard'; 'Foundry';
 };
 
 % West to east, and south to north. The map is not to scale: the city is drawn large.
@@ -109,6 +109,8 @@ mpc.bus_xy = [
     120   63;  % Thessel
      84   47;  % Oxmead
     114   35;  % Dunmarl
+    146   93;  % Norgate
+    148   68;  % Wesgate
      69   63;  % Milloway
      80  114;  % Larkmoor
     104  115;  % Ashwen
@@ -122,6 +124,7 @@ mpc.bus_xy = [
     138   18;  % Gullan
     154   39;  % Marrick
     182   22;  % Penwyth
+    182   40;  % Sudgate
      58    5;  % Sedgel
      86    2;  % Dunlow
     107    0;  % Merrow
@@ -131,14 +134,11 @@ mpc.bus_xy = [
     202   11;  % Lantry
     210   29;  % Ternby
     % Averne
-    146   93;  % Norgate
-    148   68;  % Wesgate
-    182   43;  % Sudgate
-    169  103;  % Belcrest
+    172  102;  % Belcrest
     168   86;  % Kiln Row
-    194  117;  % Northquay
+    191  117;  % Northquay
     188   91;  % Old Averne
-    210   98;  % Lamplight
+    212   98;  % Lamplight
     167   69;  % Minster
     191   74;  % Exchange
     215   77;  % Dockside
@@ -163,26 +163,26 @@ mpc.gen = [
     205  0  0  0  0  1  100  1  330    90  0 0 0 0 0 0 0 0 0 0 0;  % Dunmarl Coal 1
     205  0  0  0  0  1  100  1  300     0  0 0 0 0 0 0 0 0 0 0 0;  % Dunmarl Coal 2
     202  0  0  0  0  1  100  1  420     0  0 0 0 0 0 0 0 0 0 0 0;  % Yarlow Gas
-    209  0  0  0  0  1  100  1  130     0  0 0 0 0 0 0 0 0 0 0 0;  % Orrim Solar
-    212  0  0  0  0  1  100  1   70     0  0 0 0 0 0 0 0 0 0 0 0;  % Fennet Biomass
+    211  0  0  0  0  1  100  1  130     0  0 0 0 0 0 0 0 0 0 0 0;  % Orrim Solar
+    214  0  0  0  0  1  100  1   70     0  0 0 0 0 0 0 0 0 0 0 0;  % Fennet Biomass
     203  0  0  0  0  1  100  1  160     0  0 0 0 0 0 0 0 0 0 0 0;  % Thessel Peaker
     % Coast
-    307  0  0  0  0  1  100  1  150     0  0 0 0 0 0 0 0 0 0 0 0;  % Merrow Solar
-    311  0  0  0  0  1  100  1  140     0  0 0 0 0 0 0 0 0 0 0 0;  % Lantry Offshore
+    308  0  0  0  0  1  100  1  150     0  0 0 0 0 0 0 0 0 0 0 0;  % Merrow Solar
+    312  0  0  0  0  1  100  1  140     0  0 0 0 0 0 0 0 0 0 0 0;  % Lantry Offshore
     301  0  0  0  0  1  100  1  380     0  0 0 0 0 0 0 0 0 0 0 0;  % Saltrey Gas
     304  0  0  0  0  1  100  1  400     0  0 0 0 0 0 0 0 0 0 0 0;  % Penwyth Gas 1
     304  0  0  0  0  1  100  1  240     0  0 0 0 0 0 0 0 0 0 0 0;  % Penwyth Gas 2
-    309  0  0  0  0  1  100  1  120     0  0 0 0 0 0 0 0 0 0 0 0;  % Wrackby Peaker
+    310  0  0  0  0  1  100  1  120     0  0 0 0 0 0 0 0 0 0 0 0;  % Wrackby Peaker
     % Averne
-    411  0  0  0  0  1  100  1  300    60  0 0 0 0 0 0 0 0 0 0 0;  % Dockside 1
-    411  0  0  0  0  1  100  1  220     0  0 0 0 0 0 0 0 0 0 0 0;  % Dockside 2
-    410  0  0  0  0  1  100  1  160     0  0 0 0 0 0 0 0 0 0 0 0;  % Exchange Peaker
-    406  0  0  0  0  1  100  1  120     0  0 0 0 0 0 0 0 0 0 0 0;  % Northquay Oil
-    405  0  0  0  0  1  100  1   90     0  0 0 0 0 0 0 0 0 0 0 0;  % Kiln Row Cogen
-    412  0  0  0  0  1  100  1   45    20  0 0 0 0 0 0 0 0 0 0 0;  % Tanyard Waste
+    408  0  0  0  0  1  100  1  340    60  0 0 0 0 0 0 0 0 0 0 0;  % Dockside 1
+    408  0  0  0  0  1  100  1  260     0  0 0 0 0 0 0 0 0 0 0 0;  % Dockside 2
+    407  0  0  0  0  1  100  1  160     0  0 0 0 0 0 0 0 0 0 0 0;  % Exchange Peaker
+    403  0  0  0  0  1  100  1  120     0  0 0 0 0 0 0 0 0 0 0 0;  % Northquay Oil
+    402  0  0  0  0  1  100  1   90     0  0 0 0 0 0 0 0 0 0 0 0;  % Kiln Row Cogen
+    409  0  0  0  0  1  100  1   45    20  0 0 0 0 0 0 0 0 0 0 0;  % Tanyard Waste
     % Demand bids
     303  0  0  0  0  1  100  1    0  -140  0 0 0 0 0 0 0 0 0 0 0;  % Marrick Smelter
-    413  0  0  0  0  1  100  1    0   -80  0 0 0 0 0 0 0 0 0 0 0;  % Foundry Mill
+    410  0  0  0  0  1  100  1    0   -80  0 0 0 0 0 0 0 0 0 0 0;  % Foundry Mill
 ];
 
 % Flat or sloped: 2, start cost, stop cost, coefficient count, coefficients from the highest power down
@@ -200,26 +200,26 @@ mpc.gencost = [
     2  0  0  2       7    0    0     0    0      0    0      0;  % Oxmead Nuclear: flat, $7
     1  0  0  4       0    0  180  4320  270   6930  330   9090;  % Dunmarl Coal 1: steps, $24, $29, $36
     1  0  0  4       0    0  140  4340  230   7850  300  11140;  % Dunmarl Coal 2: steps, $31, $39, $47
-    2  0  0  3    0.02   29    0     0    0      0    0      0;  % Yarlow Gas: sloped, $29 to $45.8
+    2  0  0  3  0.0175   27    0     0    0      0    0      0;  % Yarlow Gas: sloped, $27 to $41.7
     2  0  0  2     0.2    0    0     0    0      0    0      0;  % Orrim Solar: flat, $0.2
     1  0  0  3       0    0   40  1080   70   2640    0      0;  % Fennet Biomass: steps, $27, $52
     2  0  0  3   0.075   58    0     0    0      0    0      0;  % Thessel Peaker: sloped, $58 to $82
     % Coast
     2  0  0  2     0.3    0    0     0    0      0    0      0;  % Merrow Solar: flat, $0.3
     2  0  0  2     0.8    0    0     0    0      0    0      0;  % Lantry Offshore: flat, $0.8
-    2  0  0  3    0.02   30    0     0    0      0    0      0;  % Saltrey Gas: sloped, $30 to $45.2
-    2  0  0  3  0.0225   34    0     0    0      0    0      0;  % Penwyth Gas 1: sloped, $34 to $52
+    2  0  0  3    0.02   28    0     0    0      0    0      0;  % Saltrey Gas: sloped, $28 to $43.2
+    2  0  0  3    0.02   37    0     0    0      0    0      0;  % Penwyth Gas 1: sloped, $37 to $53
     1  0  0  3       0    0  140  6860  240  12560    0      0;  % Penwyth Gas 2: steps, $49, $57
     2  0  0  2      78    0    0     0    0      0    0      0;  % Wrackby Peaker: flat, $78
     % Averne
-    2  0  0  3   0.035   44    0     0    0      0    0      0;  % Dockside 1: sloped, $44 to $65
-    2  0  0  3    0.06   58    0     0    0      0    0      0;  % Dockside 2: sloped, $58 to $84.4
+    2  0  0  3   0.035   48    0     0    0      0    0      0;  % Dockside 1: sloped, $48 to $71.8
+    2  0  0  3    0.06   68    0     0    0      0    0      0;  % Dockside 2: sloped, $68 to $99.2
     1  0  0  3       0    0   90  7560  160  14420    0      0;  % Exchange Peaker: steps, $84, $98
     2  0  0  2     145    0    0     0    0      0    0      0;  % Northquay Oil: flat, $145
-    2  0  0  3   0.225   50    0     0    0      0    0      0;  % Kiln Row Cogen: sloped, $50 to $90.5
+    2  0  0  3    0.25   48    0     0    0      0    0      0;  % Kiln Row Cogen: sloped, $48 to $93
     2  0  0  2      15    0    0     0    0      0    0      0;  % Tanyard Waste: flat, $15
     % Demand bids
-    2  0  0  3    0.15   75    0     0    0      0    0      0;  % Marrick Smelter: sloped, $75 to $33
+    2  0  0  3    0.15   85    0     0    0      0    0      0;  % Marrick Smelter: sloped, $85 to $43
     2  0  0  3     0.6  130    0     0    0      0    0      0;  % Foundry Mill: sloped, $130 to $34
 ];
 
@@ -255,95 +255,95 @@ mpc.genfuel = {
 % from, to, r, x, charging, normal, short-term and emergency MW ratings, tap, shift, in service, angle bounds
 mpc.branch = [
     % 345 kV lines
-    101  102  0.0020  0.0220  0  800  1040  1040  0  0  1  -360  360;  % Skarrow - Brackwyn
-    101  103  0.0015  0.0162  0  800  1040  1040  0  0  1  -360  360;  % Skarrow - Corvane
-    101  104  0.0019  0.0205  0  800  1040  1040  0  0  1  -360  360;  % Skarrow - Tarnock
-    102  103  0.0015  0.0166  0  800  1040  1040  0  0  1  -360  360;  % Brackwyn - Corvane
-    104  103  0.0020  0.0217  0  800  1040  1040  0  0  1  -360  360;  % Tarnock - Corvane
-    104  105  0.0018  0.0203  0  800  1040  1040  0  0  1  -360  360;  % Tarnock - Ulmere
-    102  201  0.0017  0.0186  0  800  1040  1040  0  0  1  -360  360;  % Brackwyn - Harnby
-    103  201  0.0021  0.0226  0  800  1040  1040  0  0  1  -360  360;  % Corvane - Harnby
-    105  204  0.0021  0.0232  0  800  1040  1040  0  0  1  -360  360;  % Ulmere - Oxmead
-    105  301  0.0019  0.0214  0  800  1040  1040  0  0  1  -360  360;  % Ulmere - Saltrey
-    201  202  0.0021  0.0234  0  800  1040  1040  0  0  1  -360  360;  % Harnby - Yarlow
-    201  204  0.0019  0.0212  0  800  1040  1040  0  0  1  -360  360;  % Harnby - Oxmead
-    201  203  0.0021  0.0228  0  800  1040  1040  0  0  1  -360  360;  % Harnby - Thessel
-    204  205  0.0018  0.0200  0  800  1040  1040  0  0  1  -360  360;  % Oxmead - Dunmarl
-    203  205  0.0016  0.0178  0  800  1040  1040  0  0  1  -360  360;  % Thessel - Dunmarl
-    301  205  0.0022  0.0242  0  800  1040  1040  0  0  1  -360  360;  % Saltrey - Dunmarl
-    301  302  0.0034  0.0372  0  800  1040  1040  0  0  1  -360  360;  % Saltrey - Gullan
-    205  302  0.0017  0.0182  0  800  1040  1040  0  0  1  -360  360;  % Dunmarl - Gullan
-    202  401  0.0015  0.0169  0  800  1040  1040  0  0  1  -360  360;  % Yarlow - Norgate
-    203  402  0.0016  0.0176  0  600   780   780  0  0  1  -360  360;  % Thessel - Wesgate
-    205  303  0.0023  0.0249  0  800  1040  1040  0  0  1  -360  360;  % Dunmarl - Marrick
-    302  303  0.0015  0.0164  0  800  1040  1040  0  0  1  -360  360;  % Gullan - Marrick
-    302  304  0.0025  0.0274  0  800  1040  1040  0  0  1  -360  360;  % Gullan - Penwyth
-    303  403  0.0016  0.0175  0  800  1040  1040  0  0  1  -360  360;  % Marrick - Sudgate
-    304  403  0.0012  0.0130  0  800  1040  1040  0  0  1  -360  360;  % Penwyth - Sudgate
-    303  402  0.0017  0.0184  0  800  1040  1040  0  0  1  -360  360;  % Marrick - Wesgate
-    401  402  0.0014  0.0155  0  800  1040  1040  0  0  1  -360  360;  % Norgate - Wesgate
+    101  102  0.0033  0.0330  0  700  910  910  0  0  1  -360  360;  % Skarrow - Brackwyn
+    101  103  0.0024  0.0243  0  700  910  910  0  0  1  -360  360;  % Skarrow - Corvane
+    101  104  0.0031  0.0307  0  700  910  910  0  0  1  -360  360;  % Skarrow - Tarnock
+    102  103  0.0025  0.0250  0  700  910  910  0  0  1  -360  360;  % Brackwyn - Corvane
+    104  103  0.0033  0.0325  0  700  910  910  0  0  1  -360  360;  % Tarnock - Corvane
+    104  105  0.0031  0.0305  0  700  910  910  0  0  1  -360  360;  % Tarnock - Ulmere
+    102  201  0.0028  0.0279  0  400  530  530  0  0  1  -360  360;  % Brackwyn - Harnby
+    103  201  0.0034  0.0339  0  450  560  560  0  0  1  -360  360;  % Corvane - Harnby
+    105  204  0.0035  0.0347  0  700  910  910  0  0  1  -360  360;  % Ulmere - Oxmead
+    105  301  0.0032  0.0321  0  400  520  520  0  0  1  -360  360;  % Ulmere - Saltrey
+    201  202  0.0035  0.0351  0  700  910  910  0  0  1  -360  360;  % Harnby - Yarlow
+    201  204  0.0032  0.0318  0  700  910  910  0  0  1  -360  360;  % Harnby - Oxmead
+    201  203  0.0034  0.0341  0  700  910  910  0  0  1  -360  360;  % Harnby - Thessel
+    204  205  0.0030  0.0300  0  700  910  910  0  0  1  -360  360;  % Oxmead - Dunmarl
+    203  205  0.0027  0.0266  0  700  910  910  0  0  1  -360  360;  % Thessel - Dunmarl
+    301  205  0.0036  0.0363  0  700  910  910  0  0  1  -360  360;  % Saltrey - Dunmarl
+    301  302  0.0056  0.0558  0  700  910  910  0  0  1  -360  360;  % Saltrey - Gullan
+    205  302  0.0027  0.0274  0  700  910  910  0  0  1  -360  360;  % Dunmarl - Gullan
+    202  206  0.0025  0.0253  0  500  650  650  0  0  1  -360  360;  % Yarlow - Norgate
+    203  207  0.0026  0.0265  0  340  460  460  0  0  1  -360  360;  % Thessel - Wesgate
+    205  303  0.0037  0.0374  0  350  470  470  0  0  1  -360  360;  % Dunmarl - Marrick
+    302  303  0.0025  0.0246  0  700  910  910  0  0  1  -360  360;  % Gullan - Marrick
+    302  304  0.0041  0.0411  0  700  910  910  0  0  1  -360  360;  % Gullan - Penwyth
+    303  305  0.0026  0.0261  0  700  910  910  0  0  1  -360  360;  % Marrick - Sudgate
+    304  305  0.0017  0.0167  0  700  910  910  0  0  1  -360  360;  % Penwyth - Sudgate
+    303  207  0.0028  0.0275  0  700  910  910  0  0  1  -360  360;  % Marrick - Wesgate
+    206  207  0.0023  0.0233  0  700  910  910  0  0  1  -360  360;  % Norgate - Wesgate
     % 138 kV lines
-    106  107  0.0164  0.0819  0  180   230   230  0  0  1  -360  360;  % Ravock - Highmere
-    108  109  0.0142  0.0708  0  180   230   230  0  0  1  -360  360;  % Fellin - Eskel
-    109  110  0.0158  0.0791  0  180   230   230  0  0  1  -360  360;  % Eskel - Lynmoor
-    111  112  0.0129  0.0647  0  180   230   230  0  0  1  -360  360;  % Hethry - Cairnby
-    112  113  0.0158  0.0791  0  180   230   230  0  0  1  -360  360;  % Cairnby - Wendry
-    114  206  0.0142  0.0712  0  180   230   230  0  0  1  -360  360;  % Birkel - Milloway
-    107  207  0.0248  0.1240  0  180   230   230  0  0  1  -360  360;  % Highmere - Larkmoor
-    207  208  0.0180  0.0901  0  180   230   230  0  0  1  -360  360;  % Larkmoor - Ashwen
-    211  212  0.0151  0.0754  0  180   230   230  0  0  1  -360  360;  % Quenlow - Fennet
-    209  210  0.0101  0.0503  0  180   230   230  0  0  1  -360  360;  % Orrim - Tilbry
-    113  305  0.0155  0.0773  0  180   230   230  0  0  1  -360  360;  % Wendry - Sedgel
-    305  306  0.0211  0.1056  0  180   230   230  0  0  1  -360  360;  % Sedgel - Dunlow
-    306  307  0.0158  0.0791  0  180   230   230  0  0  1  -360  360;  % Dunlow - Merrow
-    307  308  0.0150  0.0750  0  180   230   230  0  0  1  -360  360;  % Merrow - Cobbrey
-    309  310  0.0165  0.0826  0  180   230   230  0  0  1  -360  360;  % Wrackby - Selkey
-    310  311  0.0204  0.1020  0  180   230   230  0  0  1  -360  360;  % Selkey - Lantry
-    311  312  0.0148  0.0739  0  180   230   230  0  0  1  -360  360;  % Lantry - Ternby
-    404  406  0.0053  0.0315  0  260   340   340  0  0  1  -360  360;  % Belcrest - Northquay
-    405  407  0.0038  0.0227  0  260   340   340  0  0  1  -360  360;  % Kiln Row - Old Averne
-    405  409  0.0031  0.0187  0  260   340   340  0  0  1  -360  360;  % Kiln Row - Minster
-    406  407  0.0049  0.0294  0  260   340   340  0  0  1  -360  360;  % Northquay - Old Averne
-    406  408  0.0046  0.0273  0  260   340   340  0  0  1  -360  360;  % Northquay - Lamplight
-    408  411  0.0040  0.0237  0  260   340   340  0  0  1  -360  360;  % Lamplight - Dockside
-    407  410  0.0032  0.0190  0  260   340   340  0  0  1  -360  360;  % Old Averne - Exchange
-    409  410  0.0045  0.0270  0  260   340   340  0  0  1  -360  360;  % Minster - Exchange
-    409  412  0.0036  0.0214  0  260   340   340  0  0  1  -360  360;  % Minster - Tanyard
-    410  411  0.0044  0.0266  0  260   340   340  0  0  1  -360  360;  % Exchange - Dockside
-    412  410  0.0033  0.0197  0  260   340   340  0  0  1  -360  360;  % Tanyard - Exchange
-    413  411  0.0041  0.0243  0  260   340   340  0  0  1  -360  360;  % Foundry - Dockside
+    106  107  0.0243  0.1092  0  180  230  230  0  0  1  -360  360;  % Ravock - Highmere
+    108  109  0.0210  0.0943  0  180  230  230  0  0  1  -360  360;  % Fellin - Eskel
+    109  110  0.0234  0.1055  0  180  230  230  0  0  1  -360  360;  % Eskel - Lynmoor
+    111  112  0.0192  0.0863  0  180  230  230  0  0  1  -360  360;  % Hethry - Cairnby
+    112  113  0.0234  0.1055  0  180  230  230  0  0  1  -360  360;  % Cairnby - Wendry
+    114  208  0.0211  0.0949  0  180  230  230  0  0  1  -360  360;  % Birkel - Milloway
+    107  209  0.0367  0.1653  0  180  230  230  0  0  1  -360  360;  % Highmere - Larkmoor
+    209  210  0.0267  0.1201  0  180  230  230  0  0  1  -360  360;  % Larkmoor - Ashwen
+    213  214  0.0223  0.1005  0  180  230  230  0  0  1  -360  360;  % Quenlow - Fennet
+    211  212  0.0149  0.0671  0  180  230  230  0  0  1  -360  360;  % Orrim - Tilbry
+    113  306  0.0229  0.1031  0  180  230  230  0  0  1  -360  360;  % Wendry - Sedgel
+    306  307  0.0313  0.1408  0  180  230  230  0  0  1  -360  360;  % Sedgel - Dunlow
+    307  308  0.0234  0.1055  0  180  230  230  0  0  1  -360  360;  % Dunlow - Merrow
+    308  309  0.0222  0.1000  0  180  230  230  0  0  1  -360  360;  % Merrow - Cobbrey
+    310  311  0.0245  0.1101  0  180  230  230  0  0  1  -360  360;  % Wrackby - Selkey
+    311  312  0.0302  0.1360  0  180  230  230  0  0  1  -360  360;  % Selkey - Lantry
+    312  313  0.0219  0.0985  0  180  230  230  0  0  1  -360  360;  % Lantry - Ternby
+    401  403  0.0044  0.0266  0  220  290  290  0  0  1  -360  360;  % Belcrest - Northquay
+    402  404  0.0038  0.0227  0  220  290  290  0  0  1  -360  360;  % Kiln Row - Old Averne
+    402  406  0.0031  0.0187  0  220  290  290  0  0  1  -360  360;  % Kiln Row - Minster
+    403  404  0.0048  0.0288  0  220  290  290  0  0  1  -360  360;  % Northquay - Old Averne
+    403  405  0.0052  0.0312  0  220  290  290  0  0  1  -360  360;  % Northquay - Lamplight
+    405  408  0.0039  0.0233  0  220  290  290  0  0  1  -360  360;  % Lamplight - Dockside
+    404  407  0.0032  0.0190  0  220  290  290  0  0  1  -360  360;  % Old Averne - Exchange
+    406  407  0.0045  0.0270  0  220  290  290  0  0  1  -360  360;  % Minster - Exchange
+    406  409  0.0036  0.0214  0  220  290  290  0  0  1  -360  360;  % Minster - Tanyard
+    407  408  0.0044  0.0266  0  220  290  290  0  0  1  -360  360;  % Exchange - Dockside
+    409  407  0.0033  0.0197  0  220  290  290  0  0  1  -360  360;  % Tanyard - Exchange
+    410  408  0.0041  0.0243  0  220  290  290  0  0  1  -360  360;  % Foundry - Dockside
     % Transformers
-    101  106  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Skarrow - Ravock
-    102  107  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Brackwyn - Highmere
-    101  108  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Skarrow - Fellin
-    104  110  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Tarnock - Lynmoor
-    104  111  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Tarnock - Hethry
-    105  113  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Ulmere - Wendry
-    103  114  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Corvane - Birkel
-    105  114  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Ulmere - Birkel
-    204  206  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Oxmead - Milloway
-    202  208  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Yarlow - Ashwen
-    202  211  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Yarlow - Quenlow
-    203  212  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Thessel - Fennet
-    204  209  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Oxmead - Orrim
-    205  210  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Dunmarl - Tilbry
-    203  213  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Thessel - Barlock
-    303  213  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Marrick - Barlock
-    301  306  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Saltrey - Dunlow
-    302  308  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Gullan - Cobbrey
-    302  309  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Gullan - Wrackby
-    304  310  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Penwyth - Selkey
-    304  312  0.0011  0.0450  0  250   320   320  1  0  1  -360  360;  % Penwyth - Ternby
-    401  404  0.0008  0.0300  0  350   460   460  1  0  1  -360  360;  % Norgate - Belcrest
-    401  405  0.0008  0.0300  0  350   460   460  1  0  1  -360  360;  % Norgate - Kiln Row
-    402  409  0.0008  0.0300  0  350   460   460  1  0  1  -360  360;  % Wesgate - Minster
-    403  412  0.0008  0.0300  0  350   460   460  1  0  1  -360  360;  % Sudgate - Tanyard
-    403  413  0.0008  0.0300  0  350   460   460  1  0  1  -360  360;  % Sudgate - Foundry
+    101  106  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Skarrow - Ravock
+    102  107  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Brackwyn - Highmere
+    101  108  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Skarrow - Fellin
+    104  110  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Tarnock - Lynmoor
+    104  111  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Tarnock - Hethry
+    105  113  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Ulmere - Wendry
+    103  114  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Corvane - Birkel
+    105  114  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Ulmere - Birkel
+    204  208  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Oxmead - Milloway
+    202  210  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Yarlow - Ashwen
+    202  213  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Yarlow - Quenlow
+    203  214  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Thessel - Fennet
+    204  211  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Oxmead - Orrim
+    205  212  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Dunmarl - Tilbry
+    203  215  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Thessel - Barlock
+    303  215  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Marrick - Barlock
+    301  307  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Saltrey - Dunlow
+    302  309  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Gullan - Cobbrey
+    302  310  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Gullan - Wrackby
+    304  311  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Penwyth - Selkey
+    304  313  0.0011  0.0450  0  250  320  320  1  0  1  -360  360;  % Penwyth - Ternby
+    206  401  0.0011  0.0450  0  240  310  310  1  0  1  -360  360;  % Norgate - Belcrest
+    206  402  0.0011  0.0450  0  225  300  300  1  0  1  -360  360;  % Norgate - Kiln Row
+    207  406  0.0011  0.0450  0  270  340  340  1  0  1  -360  360;  % Wesgate - Minster
+    305  409  0.0011  0.0450  0  200  280  280  1  0  1  -360  360;  % Sudgate - Tanyard
+    305  410  0.0011  0.0450  0  220  290  290  1  0  1  -360  360;  % Sudgate - Foundry
 ];
 
 % from, to, in service, 4 flows, 2 |V| targets, lower MW, upper MW, 4 MVAr bounds, MW lost, MW lost per MW
 mpc.dcline = [
-    202  406  1  0  0  0  0  1  1  0  150  0  0  0  0  0  0.025;
+    202  403  1  0  0  0  0  1  1  0  150  0  0  0  0  0  0.025;
 ];
 mpc.dcline_name = {'Averne Link'};
 
@@ -359,5 +359,5 @@ mpc.if.map = [
 ];
 
 % interface, lower MW, upper MW
-mpc.if.lims = [1  -1150  1150];
+mpc.if.lims = [1  -1250  1250];
 mpc.if.names = {'Highland Export'};
