@@ -8,13 +8,12 @@ from scipy.spatial import KDTree
 
 from ..arrays import Indices, Mask, Matrix, Sparse
 from ..case import Case, column, positions
+from .spacing import GAP, pushed_apart, spaced
 from .stress import draw
+from .untangle import spiral, untangled
 
-# In a drawing, where a link is a little over 1 long.
-_BUS_GAP = 0.8
-_ISLAND_GAP = 1.5
+_ISLAND_GAP = 2 * GAP
 _ASPECT = 1.6
-_GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
 def bus_positions(case: Case) -> Matrix:
@@ -45,7 +44,7 @@ def bus_positions(case: Case) -> Matrix:
     for buses in islands:
         if anchored[buses[0]] and not given[buses].all():
             placed[buses] = _fitted(drawn[buses], placed[buses], given[buses], links[buses][:, buses])
-    placed[anchored] = _spread(placed[anchored], ~given[anchored])
+    placed[anchored] = pushed_apart(placed[anchored], ~given[anchored])
     if loose:
         top_right = placed[anchored].max(axis=0)
         placed[~anchored] = drawn[~anchored] + top_right + [_ISLAND_GAP, 0]
@@ -65,7 +64,7 @@ def _links(case: Case) -> Sparse:
 
 
 def _draw_islands(links: Sparse, island: Indices) -> tuple[Matrix, list[Indices]]:
-    """Each island drawn around the origin, and the buses of each, largest first."""
+    """Each island drawn on its own, and the buses of each, largest first."""
     order = np.argsort(island, kind="stable")
     grouped = links[order][:, order]
     bounds = np.concatenate([[0], np.cumsum(np.bincount(island))])
@@ -77,35 +76,9 @@ def _draw_islands(links: Sparse, island: Indices) -> tuple[Matrix, list[Indices]
         own = grouped[rows, rows]
         shape = own.indptr.tobytes(), own.indices.tobytes()
         if shape not in shapes:
-            shapes[shape] = _spread(_roomy(draw(own)), np.ones(own.shape[0], dtype=bool))
+            shapes[shape] = untangled(spaced(draw(own)), own)
         points[order[rows]] = shapes[shape]
     return points, sorted(np.split(order, bounds[1:-1]), key=len, reverse=True)
-
-
-def _roomy(points: Matrix) -> Matrix:
-    """The drawing enlarged, if need be, until a typical bus has room for its neighbours."""
-    count = min(24, len(points) - 1)
-    reach = float(np.median(KDTree(points).query(points, [count + 1])[0]))
-    return points * max(1.0, 0.6 * _BUS_GAP * count**0.5 / reach)
-
-
-def _spread(points: Matrix, movable: Mask) -> Matrix:
-    """Push buses away from their nearest neighbours until about `_BUS_GAP` parts them."""
-    points = points.copy()
-    points[movable] += np.random.default_rng(0).normal(0, 1e-4, (movable.sum(), 2))
-    moving = np.flatnonzero(movable)
-    for _ in range(8):
-        distances, nearest = KDTree(points).query(points[moving], 7, distance_upper_bound=1.5 * _BUS_GAP)
-        if (distances[:, 1] >= 0.95 * _BUS_GAP).all():
-            break
-        rows, ranks = np.nonzero(np.isfinite(distances[:, 1:]))
-        buses, others = moving[rows], nearest[rows, ranks + 1]
-        for _ in range(5):
-            away = points[buses] - points[others]
-            push = 0.5 * np.maximum(_BUS_GAP / (np.hypot(*away.T) + 1e-12) - 1, 0)
-            for axis in range(2):
-                points[:, axis] += np.bincount(buses, push * away[:, axis], len(points))
-    return points
 
 
 def _pack(points: Matrix, islands: list[Indices]) -> None:
@@ -131,9 +104,8 @@ def _fanned_out(points: Matrix) -> Matrix:
         counts.cumsum() - counts, counts
     )
     room = KDTree(spots).query(spots, [2])[0][:, 0] if len(spots) > 1 else np.ones(1)
-    radius = 0.3 * np.minimum(room, np.median(room))[spot] * np.sqrt(rank / counts[spot])
-    turn = _GOLDEN_ANGLE * rank
-    fanned: Matrix = points + radius[:, None] * np.column_stack([np.cos(turn), np.sin(turn)])
+    step = 0.3 * np.minimum(room, np.median(room)) / np.sqrt(counts)
+    fanned: Matrix = points + step[spot, None] * spiral(rank)
     return fanned
 
 

@@ -11,9 +11,11 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
 from ..arrays import Indices, Matrix, Sparse, Vector
+from .untangle import count_crossings
 
+_FEW = 10
 _ALL_PAIRS_UP_TO = 400
-_PIVOTS = 64
+_PIVOTS = 50
 _HUB_DEGREE = 16
 _TINY = 1e-9
 
@@ -27,16 +29,18 @@ def draw(links: Sparse) -> Matrix:
     random = np.random.default_rng(0)
     points = _all_pairs(lengths, random) if size <= _ALL_PAIRS_UP_TO else _with_pivots(lengths, random)
     points -= points.mean(axis=0)
-    return _principal_components(points, 2)
+    points = _principal_components(points, 2)
+    return _levelled(points, links) if size < _FEW else points
 
 
-def crossings(points: Matrix, starts: Indices, ends: Indices) -> int:
-    """The number of pairs of straight links that cross. Takes memory for every pair."""
+def _levelled(points: Matrix, links: Sparse) -> Matrix:
+    """The drawing turned so that its flattest link is level."""
+    starts, ends = links.nonzero()
     along = points[ends] - points[starts]
-    normals = np.column_stack([-along[:, 1], along[:, 0]])
-    sides = normals @ points.T - (normals * points[starts]).sum(axis=1)[:, None]
-    straddles = sides[:, starts] * sides[:, ends] < -_TINY
-    return int((straddles & straddles.T).sum()) // 2
+    along /= np.hypot(*along.T)[:, None] + _TINY
+    cos, sin = along[along[:, 0].argmax()]
+    turned: Matrix = points @ np.array([[cos, -sin], [sin, cos]])
+    return turned
 
 
 def _link_lengths(links: Sparse) -> Sparse:
@@ -70,7 +74,6 @@ def _all_pairs(lengths: Sparse, random: np.random.Generator) -> Matrix:
     inverse = np.divide(1.0, distances, out=np.zeros_like(distances), where=distances > 0)
     weights = inverse**2
     solve = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / size)
-    starts, ends = sparse.triu(lengths).nonzero()
 
     def improved(points: Matrix) -> Matrix:
         pull = inverse / (cdist(points, points) + _TINY)
@@ -79,10 +82,10 @@ def _all_pairs(lengths: Sparse, random: np.random.Generator) -> Matrix:
 
     def badness(points: Matrix) -> float:
         stress = float((weights * (cdist(points, points) - distances) ** 2).sum())
-        return stress * (20 + (crossings(points, starts, ends) if len(starts) <= 4 * size else 0))
+        return stress * (20 + (count_crossings(points, lengths) if lengths.nnz <= 8 * size else 0))
 
     first = _classical_scaling(distances, 3)
-    tries = 1 if size < 10 else int(np.clip(1000 // size, 3, 8))
+    tries = 1 if size < _FEW else int(np.clip(800 // size, 2, 8))
     drawings = []
     for shake in np.linspace(0.01, 0.5, tries) * distances.max():
         points = first + random.normal(0, shake, first.shape)
@@ -117,7 +120,7 @@ def _with_pivots(lengths: Sparse, random: np.random.Generator) -> Matrix:
     total: Vector = far_weights.sum(axis=1) + near_weights.sum(axis=1)
     near_pull = near.copy()
     previous = points
-    for _ in range(50):
+    for _ in range(40):
         pull = cdist(points, points[pivots])
         pull += _TINY
         np.divide(far_pull, pull, out=pull)
