@@ -1,0 +1,42 @@
+# Each target installs what it needs into .venv. To choose the interpreter: make run PYTHON=python3.13
+
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := .venv/Scripts
+else
+PYTHON ?= python3
+BIN := .venv/bin
+endif
+
+TYPED := engine pages app.py $(wildcard benchmarks/*.py)
+PIP := "$(BIN)/python" -m pip --disable-pip-version-check
+STAMP = "$(BIN)/python" -c "import pathlib; pathlib.Path('$@').touch()"
+
+.PHONY: run test lint
+.NOTPARALLEL:
+
+# ARGS go to the command: make run ARGS="grid.m --port 8600", make test ARGS="-k layout"
+run: .venv/run.stamp
+	"$(BIN)/nodalis" serve $(ARGS)
+
+test: .venv/test.stamp
+	"$(BIN)/python" -m pytest $(ARGS)
+
+# The benchmarks import packages of the test extra.
+lint: .venv/test.stamp .venv/lint.stamp
+	"$(BIN)/python" -m ruff check .
+	"$(BIN)/python" -m ruff format --check .
+	"$(BIN)/python" -m mypy --strict $(TYPED)
+
+.venv/created.stamp:
+	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('Nodalis needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.13')"
+	$(PYTHON) -m venv .venv
+	@$(STAMP)
+
+.venv/run.stamp: pyproject.toml requirements.txt .venv/created.stamp
+	$(PIP) install -r requirements.txt
+	@$(STAMP)
+
+.venv/test.stamp .venv/lint.stamp: .venv/%.stamp: pyproject.toml .venv/created.stamp
+	$(PIP) install -e ".[$*]"
+	@$(STAMP)
