@@ -1,0 +1,47 @@
+"""Choose which points of a diagram get a label, and on which side, so that none overlap."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Indices, Matrix
+
+_LETTER_WIDTH, _LINE_HEIGHT = 5.4, 12.0
+_SIDES = {
+    "top center": (0, 1),
+    "bottom center": (0, -1),
+    "middle right": (1, 0),
+    "middle left": (-1, 0),
+    "top right": (1, 1),
+    "top left": (-1, 1),
+    "bottom right": (1, -1),
+    "bottom left": (-1, -1),
+}
+
+
+def place_labels(
+    pixels: Matrix, texts: Sequence[str], order: Indices, radius: float, lines: tuple[Indices, Indices]
+) -> dict[int, str]:
+    """Plotly's text position for each point whose label fits. Points early in `order` choose first.
+
+    Of the sides that are free, a label takes the one least crossed by the `lines` between points.
+    """
+    taken = np.hstack([pixels - radius, pixels + radius])
+    ink = np.linspace(pixels[lines[0]], pixels[lines[1]], 40).reshape(-1, 2)
+    left, right = pixels[:, 0].min() - 30, pixels[:, 0].max() + 30
+    names, directions = list(_SIDES), np.array(list(_SIDES.values()))
+    sides = {}
+    for point in order.tolist():
+        half = np.array([len(texts[point]) * _LETTER_WIDTH, _LINE_HEIGHT]) / 2
+        centres = (pixels[point] + directions * (half + radius + 1))[:, None]
+        low, high = centres - half, centres + half
+        blocked = ((taken[:, :2] < high) & (taken[:, 2:] > low)).all(axis=2).any(axis=1)
+        crossed = ((ink > low) & (ink < high)).all(axis=2).sum(axis=1)
+        outside = (low[:, 0, 0] < left) | (high[:, 0, 0] > right)
+        # A label at a corner is further from its point, and easier to take for a neighbour's.
+        cost = crossed + 4 * directions.all(axis=1) + 100 * outside
+        if not blocked.all():
+            best = int(np.argmin(np.where(blocked, np.inf, cost)))
+            taken = np.vstack([taken, [*low[best, 0], *high[best, 0]]])
+            sides[point] = names[best]
+    return sides

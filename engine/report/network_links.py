@@ -1,0 +1,183 @@
+"""The lines of the network figure: branches, DC lines, flows and binding limits.
+
+Many lines share one trace, so the number of traces does not grow with the case.
+"""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Indices, Matrix, Vector
+from ..case import Case, column, labels, positions
+from ..clearing import Clearing
+from ..text import dollars, megawatts
+from .theme import ACCENT, CONGESTION, NEUTRAL, faded, hover, literal
+
+Trace: TypeAlias = dict[str, Any]
+
+_MOST_ARROWS = 250
+_FLOWS_WRITTEN_UP_TO = 11
+_WIDTHS = (1.0, 1.8, 2.8, 4.2)
+_NO_FLOW = 1e-6
+
+
+@dataclass(frozen=True)
+class Links:
+    """The two ends of each branch or DC line, and where along it its arrow goes."""
+
+    start: Matrix
+    end: Matrix
+    middle: Matrix
+
+    @classmethod
+    def of(cls, case: Case, table: str, xy: Matrix) -> "Links":
+        first, second = positions(case, table, "from_bus"), positions(case, table, "to_bus")
+        low, high = np.minimum(first, second), np.maximum(first, second)
+        pairs = pd.Series(low).groupby(low * len(xy) + high)
+        share = ((pairs.cumcount() + 1) / (pairs.transform("size") + 1)).to_numpy()[:, None]
+        return cls(xy[first], xy[second], xy[low] + share * (xy[high] - xy[low]))
+
+    def lines(self, rows: Indices, name: str, legend: bool = True, **line: Any) -> list[Trace]:
+        if not len(rows):
+            return []
+        gaps = np.full((len(rows), 2), np.nan)
+        points = np.stack([self.start[rows], self.end[rows], gaps], axis=1).reshape(-1, 2)
+        style = {"mode": "lines", "line": line, "hoverinfo": "skip", "showlegend": legend}
+        return [{**coordinates(points), "name": name, **style}]
+
+    def arrows(self, rows: Indices, flows: Vector, texts: list[str], **marker: Any) -> list[Trace]:
+        """Plotly turns a marker clockwise from north. A line with no flow gets a dot."""
+        if not len(rows):
+            return []
+        along = (self.end[rows] - self.start[rows]) * np.sign(flows[rows])[:, None]
+        marker["angle"] = np.degrees(np.arctan2(along[:, 0], along[:, 1])).round()
+        marker["symbol"] = np.where(np.abs(flows[rows]) > _NO_FLOW, "arrow", "circle").tolist()
+        marker["line"] = {"width": 0}
+        style = {"mode": "markers", "marker": marker, "showlegend": False, **hover(texts)}
+        return [{**coordinates(self.middle[rows]), "name": "Flows", **style}]
+
+
+def coordinates(points: Matrix) -> Trace:
+    return {"x": points[:, 0].astype(np.float32), "y": points[:, 1].astype(np.float32)}
+
+
+def plain_links(case: Case, xy: Matrix, weight: float) -> list[Trace]:
+    """The lines of a case that has not been cleared. `weight` scales every width."""
+    links, live = Links.of(case, "branches", xy), column(case, "branches", "in_service")
+    dc_lines = np.flatnonzero(column(case, "dc_lines", "in_service"))
+    return [
+        *_out_of_service(links, np.flatnonzero(~live)),
+        *links.lines(np.flatnonzero(live), "Branch", False, color=faded(NEUTRAL, 0.7), width=1.6 * weight),
+        *Links.of(case, "dc_lines", xy).lines(dc_lines, "DC line", color=ACCENT, width=2.5, dash="dash"),
+    ]
+
+
+def flow_links(clearing: Clearing, xy: Matrix, weight: float) -> tuple[list[Trace], list[Trace]]:
+    """The traces that go below the buses, and those that stay visible above a crowd of them."""
+    links, table = Links.of(clearing.case, "branches", xy), clearing.branches
+    flows, live, binding = (table[name].to_numpy() for name in ("flow_mw", "in_service", "binding"))
+    size = np.sqrt(np.abs(flows) / max(np.abs(flows).max(initial=0), _NO_FLOW))
+    grade = np.minimum((size * len(_WIDTHS)).astype(int), len(_WIDTHS) - 1)
+    below = [*_out_of_service(links, np.flatnonzero(~live)), *_interfaces(clearing, links)]
+    for number, width in enumerate(_WIDTHS):
+        rows = np.flatnonzero(live & (grade == number))
+        below += links.lines(rows, "Branch", False, color=faded(NEUTRAL, 0.6), width=width * weight)
+
+    free = np.flatnonzero(live & ~binding)
+    free = free[np.argsort(-size[free], kind="stable")[:_MOST_ARROWS]]
+    sizes = ((7 + 6 * size[free]) * max(weight, 0.7)).round(1)
+    below += links.arrows(free, flows, _branch_texts(clearing, free), color=NEUTRAL, size=sizes)
+
+    full = np.flatnonzero(binding)
+    above = [
+        *_dc_lines(clearing, xy),
+        *links.lines(full, "Binding limit", color=CONGESTION, width=max(4 * weight, 3)),
+        *links.arrows(full, flows, _branch_texts(clearing, full), color=CONGESTION, size=7 + 9 * weight),
+    ]
+    if len(table) <= _FLOWS_WRITTEN_UP_TO and len(xy) <= 2 * _FLOWS_WRITTEN_UP_TO:
+        above.append(_written_flows(links, np.flatnonzero(live), flows))
+    return below, above
+
+
+def _written_flows(links: Links, rows: Indices, flows: Vector) -> Trace:
+    across, up = (links.end[rows] - links.start[rows]).T
+    sides = [abs(up) < abs(across) / 3, abs(across) < abs(up) / 3, across * up > 0]
+    return {
+        **coordinates(links.middle[rows]),
+        "name": "Flows in MW",
+        "mode": "markers+text",
+        "marker": {"size": 12, "color": "rgba(0,0,0,0)"},
+        "text": [megawatts(round(abs(flow), 1)) for flow in flows[rows].tolist()],
+        "textposition": np.select(sides, ["top center", "middle right", "top left"], "top right").tolist(),
+        "textfont": {"size": 11},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _out_of_service(links: Links, rows: Indices) -> list[Trace]:
+    return links.lines(rows, "Out of service", color=faded(NEUTRAL, 0.5), width=1, dash="dot")
+
+
+def _branch_texts(clearing: Clearing, rows: Indices) -> list[str]:
+    case, texts = clearing.case, []
+    ends = positions(case, "branches", "from_bus"), positions(case, "branches", "to_bus")
+    for row, branch in zip(rows, clearing.branches.iloc[rows].to_dict("records"), strict=True):
+        lines = [
+            f"<b>Line {literal(branch['name'])}</b>",
+            _flow_text(case, branch["flow_mw"], ends[0][row], ends[1][row]),
+        ]
+        if np.isfinite(branch["loading"]):
+            lines.append(f"{branch['loading']:.0%} of its {megawatts(branch['limit_mw'])} rating")
+        if branch["binding"]:
+            lines.append(f"Binding: shadow price {dollars(branch['shadow_price'])}/MWh")
+        texts.append("<br>".join(lines))
+    return texts
+
+
+def _flow_text(case: Case, flow: float, start: int, end: int) -> str:
+    if abs(flow) <= _NO_FLOW:
+        return "No flow"
+    source, sink = (literal(labels(case).buses[bus]) for bus in ((start, end) if flow > 0 else (end, start)))
+    return f"{megawatts(abs(flow))} from {source} to {sink}"
+
+
+def _dc_lines(clearing: Clearing, xy: Matrix) -> list[Trace]:
+    case, table = clearing.case, clearing.dc_lines
+    links, rows = Links.of(case, "dc_lines", xy), np.flatnonzero(table["in_service"])
+    flows, names = table["flow_mw"].to_numpy(), labels(case).dc_lines
+    starts, ends = positions(case, "dc_lines", "from_bus"), positions(case, "dc_lines", "to_bus")
+    texts = [
+        f"<b>DC line {literal(names[row])}</b><br>{_flow_text(case, flows[row], starts[row], ends[row])}"
+        for row in rows
+    ]
+    return [
+        *links.lines(rows, "DC line", color=ACCENT, width=2.5, dash="dash"),
+        *links.arrows(rows, flows, texts, color=ACCENT, size=13),
+    ]
+
+
+def _interfaces(clearing: Clearing, links: Links) -> list[Trace]:
+    """A broad band under each branch of a binding interface."""
+    table = clearing.interfaces
+    interface = positions(clearing.case, "interface_terms", "interface")
+    binds = table["binding"].to_numpy()[interface]
+    rows = positions(clearing.case, "interface_terms", "branch")[binds]
+    if not len(rows):
+        return []
+    texts = [
+        f"<b>Interface {literal(part['name'])}</b><br>{megawatts(part['flow_mw'])} in all"
+        f"<br>Binding: shadow price {dollars(part['shadow_price'])}/MWh"
+        for part in table.iloc[interface[binds]].to_dict("records")
+    ]
+    handles = {
+        **coordinates(0.7 * links.start[rows] + 0.3 * links.end[rows]),
+        "name": "Interfaces",
+        "mode": "markers",
+        "marker": {"symbol": "diamond", "size": 8, "color": CONGESTION},
+        "showlegend": False,
+        **hover(texts),
+    }
+    return [*links.lines(rows, "Binding interface", color=faded(CONGESTION, 0.3), width=11), handles]

@@ -1,0 +1,85 @@
+"""A case, an offer stack and a market's money, each in plain sentences made from its numbers."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..analysis.explain import PriceExplanation
+from ..analysis.stack import OfferStack
+from ..clearing import Clearing
+from ..text import counted, dollars, listed, megawatts
+
+
+def case_sentence(summary: Mapping[str, Any]) -> str:
+    """From `case_summary`: "A grid of 5 buses, with 1,530 MW of capacity for 900 MW of load"."""
+
+    def amount(key: str, what: str) -> str:
+        return f"{megawatts(summary[key])} of {what}" if np.isfinite(summary[key]) else f"unlimited {what}"
+
+    supply = amount("capacity_mw", "capacity")
+    kinds = {"load_mw": "load", "demand_bids_mw": "demand bids"}
+    demand = [amount(key, what) for key, what in kinds.items() if summary[key]]
+    islands = f" in {summary['islands']:,} islands" if summary["islands"] > 1 else ""
+    return (
+        f"A grid of {counted(summary['buses'], 'bus', 'buses')}{islands}, "
+        f"with {supply} for {listed(demand) or 'no load'}."
+    )
+
+
+def stack_sentence(clearing: Clearing, stack: OfferStack) -> str:
+    units, offers = clearing.units, stack.offers
+    marginal = units["name"][units["status"] == "marginal"].tolist()
+    sentences = (
+        [f"{listed(marginal, 4)} {'is' if len(marginal) == 1 else 'are'} marginal."] if marginal else []
+    )
+    forced = [
+        f"{counted(count, 'unit')} {way}"
+        for way in ("on", "off")
+        if (count := offers["unit"][offers["merit"] == f"constrained {way}"].nunique())
+    ]
+    if forced:
+        extra = dollars(stack.redispatch_cost, 0)
+        sentences.append(f"The limits constrain {listed(forced)}, which adds {extra}/h to the cost.")
+    elif np.isnan(stack.redispatch_cost):
+        sentences.append(
+            "Without the limits the cost would have no lowest value, so there is no merit order."
+        )
+    else:
+        sentences.append("Every unit runs in merit order.")
+    return " ".join(sentences)
+
+
+def money_sentence(clearing: Clearing) -> str:
+    """Every term of the market's account that is not zero, so that the sentence adds up."""
+
+    def terms(**wordings: str) -> list[str]:
+        return [
+            wording.format(f"{dollars(clearing.summary[key], 0)}/h")
+            for key, wording in wordings.items()
+            if abs(clearing.summary[key]) >= 0.5
+        ]
+
+    paid = terms(
+        load_payment="load pays {}",
+        bid_payment="demand bids pay {}",
+        unit_revenue="units receive {}",
+        dc_line_revenue="DC lines receive {}",
+    )
+    left = terms(congestion_rent="{} of congestion rent", phase_shifter_rent="{} of phase shifter rent")
+    if not paid:
+        return "No money changes hands."
+    sentence = listed(paid)
+    return f"{sentence[0].upper()}{sentence[1:]}. That leaves {listed(left) or 'no congestion rent'}."
+
+
+def check_sentence(explanation: PriceExplanation) -> str:
+    summary = explanation.summary
+    sloped = dollars(summary["predicted_cost"]) != dollars(summary["lmp"])
+    return (
+        f"Clearing again with {megawatts(summary['check_mw'])} {summary['direction']} here gives "
+        f"{dollars(summary['resolved_cost'])}/MWh, "
+        f"against {dollars(summary['predicted_cost'])}/MWh predicted."
+        + " Sloped offers move the price a little along that step."
+        * sloped
+    )
