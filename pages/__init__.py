@@ -1,0 +1,1 @@
+"""The dashboard. A file that starts with an underscore is shared; each of the others is a page."""

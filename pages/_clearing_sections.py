@@ -1,0 +1,78 @@
+"""The tabs of the Clearing page."""
+
+import streamlit as st
+
+import engine
+from engine.analysis.stack import offer_stack
+from engine.report import money_figures
+from engine.report.export import Results, to_workbook
+from engine.report.price_figures import sorted_prices_figure
+from engine.report.stack_figure import stack_figure
+from engine.report.summaries import money_sentence, stack_sentence
+from pages import _state, _tables, _text
+from pages._widgets import chart
+
+_OFFER_COLUMNS = (
+    *("name", "bus", "merit", "marginal", "from_mw", "to_mw", "cleared_to_mw"),
+    *("from_price", "to_price", "lmp", "merit_order_price"),
+)
+
+
+def offers() -> None:
+    clearing = _state.clearing()
+    try:
+        with st.spinner("Clearing again without the limits…", show_time=True):
+            stack = _state.of_clearing(offer_stack)
+    except engine.NodalisError as error:
+        _text.notice("warning", str(error), "The offers could not be compared with a merit order.")
+        return
+    _text.sentence(stack_sentence(clearing, stack))
+    chart(stack_figure(clearing, stack), "Offers from cheapest to dearest", key="stack")
+    _text.note(
+        "A marginal unit is free to move, and so sets prices. An offer is constrained on if it runs only "
+        "because of a limit, and constrained off if a limit holds it back."
+    )
+    notable = stack.offers[stack.offers["marginal"] | (stack.offers["merit"] != "in merit")]
+    if len(notable):
+        st.subheader("Marginal and out-of-merit offers", anchor=False)
+        _tables.table(notable, "notable_offers", columns=_OFFER_COLUMNS)
+
+
+def prices() -> None:
+    chart(_state.of_clearing(sorted_prices_figure), "The price at each bus, dearest first", key="prices")
+
+
+def money() -> None:
+    clearing = _state.clearing()
+    _text.sentence(money_sentence(clearing))
+    charts = {
+        "What load pays, by bus": money_figures.load_payment_figure,
+        "What units receive": money_figures.unit_revenue_figure,
+        "Congestion rent, by limit": money_figures.rent_figure,
+        "What owners receive": money_figures.owner_revenue_figure,
+    }
+    if not clearing.owners["owner"].any():
+        del charts["What owners receive"]
+    figures = {title: _state.of_clearing(draw) for title, draw in charts.items()}
+    filled = [(title, figure) for title, figure in figures.items() if len(figure.data[0].x)]
+    places = [*st.columns(2, gap="medium"), *st.columns(2, gap="medium")]
+    for place, (title, figure) in zip(places, filled, strict=False):
+        with place:
+            st.subheader(title, anchor=False)
+            chart(figure, title, key=title, toolbar=False)
+    _text.note("Profit takes each offer as the true cost. A demand bid's revenue and cost are negative.")
+
+
+def tables() -> None:
+    clearing = _state.clearing()
+    results = Results(clearing.summary, clearing.warnings, clearing.tables)
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        name = _tables.choose_table(results.tables, _state.fresh_key("clearing_table"))
+        st.download_button(
+            "All as a workbook",
+            lambda: to_workbook(results.sheets()),
+            "clearing.xlsx",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+    _tables.table(results.tables[name], name)

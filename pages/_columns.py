@@ -1,0 +1,92 @@
+"""How each column is headed, rounded and explained. docs/results.md has the full definitions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from engine.case import SCHEMA
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`digits` of None shows a number as it is."""
+
+    label: str
+    unit: str = ""
+    digits: int | None = None
+    help: str = ""
+
+
+def _mw(label: str, help: str = "", digits: int = 1) -> Heading:
+    return Heading(label, "MW", digits, help)
+
+
+def _price(label: str, help: str) -> Heading:
+    return Heading(label, "$/MWh", 2, help)
+
+
+def _money(label: str, help: str) -> Heading:
+    return Heading(label, "$/h", 0, help)
+
+
+RESULTS: Mapping[str, Heading] = {
+    "lmp": _price("Price", "The locational marginal price (LMP): the cost of one more MW at the bus."),
+    "lmp_low": _price("Lowest", "The lowest price that fits the dispatch: what one MW less saves."),
+    "lmp_high": _price("Highest", "The highest price that fits the dispatch: what one MW more costs."),
+    "offer_price": _price("Offer", "For the marginal MW; else the last cleared; else the first on offer."),
+    "shadow_price": _price("Shadow price", "The cost saved per MW of extra limit."),
+    "from_price": _price("Offer from", "The price at the start of the step."),
+    "to_price": _price("Offer to", "The price at the end of the step."),
+    "merit_order_price": _price("Merit-order price", "The price that the bus would have with no limits."),
+    "adds": _price("Adds", "The shadow price times the flow change."),
+    "load_mw": _mw("Load", "Fixed load, at the chosen load scale."),
+    "dispatch_mw": _mw("Dispatch", "Cleared output. A demand bid's is negative."),
+    "unserved_mw": _mw("Unserved", "Load given up at the shortage price."),
+    "spilled_mw": _mw("Spilled", "Supply that cannot be turned down, given up at the shortage price."),
+    "min_mw": _mw("Minimum"),
+    "max_mw": _mw("Maximum"),
+    "capacity_mw": _mw("Capacity", "The greatest output of the units in service."),
+    "flow_mw": _mw("Flow", "Positive from the first end named to the second."),
+    "limit_mw": _mw("Limit", "The most that may flow."),
+    "losses_mw": _mw("Losses", "What leaves one end and does not arrive at the other."),
+    "from_mw": _mw("From", "The output at which the step starts."),
+    "to_mw": _mw("To", "The output at which the step ends."),
+    "cleared_to_mw": _mw("Cleared to", "How far along the step the unit runs."),
+    "change_mw": _mw("Move", "The change in output per MW of extra load at the bus.", 3),
+    "flow_change_mw": _mw("Flow change", "What one MW brought to the bus adds to the limit's flow.", 3),
+    "short_mw": _mw("Short", "Load that cannot be served.", 2),
+    "surplus_mw": _mw("Surplus", "Supply that can be neither turned down nor carried away.", 2),
+    "overload_mw": _mw("Overload", "The part of an overload that no change of load removes.", 2),
+    "relief": Heading("Relief", "MW per MW", 3, "The shortage or surplus removed per MW of extra limit."),
+    "load_payment": _money("Load payment", "The price times the load served."),
+    "revenue": _money("Revenue", "What it sells less what it buys, at its buses' prices."),
+    "cost": _money("Cost", "The offered cost."),
+    "profit": _money("Profit", "Revenue less cost, taking the offer as the true cost."),
+    "rent": _money("Rent", "Congestion rent: the shadow price times the limit."),
+    "loading": Heading("Loading", "%", 1, "The flow as a share of the rating."),
+    "constraint": Heading(
+        "Binding limit", help="A limit that is reached, named in the direction of its flow."
+    ),
+    "binding": Heading("Binding", help="Whether its limit is reached."),
+    "status": Heading("Status", help="A marginal unit is free to move, and so sets prices."),
+    "marginal": Heading("Marginal", help="Whether the step is free to move, and so sets prices."),
+    "merit": Heading("Merit", help="Constrained on: runs only because of a limit. Off: held back by one."),
+    "island": Heading("Island", help="A connected part of the network; 0 is out of service."),
+    "element": Heading("Number", help="The number of the branch or interface."),
+    "dc_line": Heading("DC line"),
+}
+
+_UNIT_SUFFIXES = ("_mw", "_pu", "_kv", "_deg")
+
+
+def plain_heading(name: str) -> Heading:
+    return RESULTS.get(name) or Heading(name.replace("_", " ").capitalize())
+
+
+def case_headings(table: str) -> dict[str, Heading]:
+    """From the schema. Inputs are shown unrounded."""
+    headings = {}
+    for column in SCHEMA[table]:
+        stem = column.name.rpartition("_")[0] if column.name.endswith(_UNIT_SUFFIXES) else column.name
+        label = "DC line" if stem == "dc_line" else stem.replace("_", " ").capitalize()
+        headings[column.name] = Heading(label, column.unit, help=f"{column.meaning}.")
+    return headings

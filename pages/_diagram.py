@@ -1,0 +1,99 @@
+"""The network diagram on a page, and the choice of a bus by a click or by name."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+import engine
+from engine.case import column, labels
+from engine.network.layout import bus_positions
+from engine.report.network_figure import Colouring, network_figure
+from pages import _state
+
+_WHEEL_ZOOM_FROM = 100
+_PICKER = "bus_picker"
+
+
+@dataclass(frozen=True)
+class _Drawing:
+    subject: Hashable
+    key: str
+    figure: go.Figure
+
+
+def diagram(colouring: Colouring, clearing: engine.Clearing | None = None) -> None:
+    st.plotly_chart(_figure(colouring, clearing, None), key="network", **_options(colouring))
+
+
+def clickable_diagram(colouring: Colouring, clearing: engine.Clearing, bus: int) -> None:
+    """A click makes a bus the chosen one. `bus` is the row to ring.
+
+    Any change to a figure resets its zoom. So after a click, which moves the ring in the browser,
+    the same figure is sent again; it is redrawn only for new contents or a bus picked by name.
+    """
+    subject = clearing, colouring.name, colouring.values.tobytes()
+    last: _Drawing | None = st.session_state.get("drawing")
+    if last is None or last.subject != subject or last.key not in st.session_state:
+        st.session_state["drawings"] = number = st.session_state.get("drawings", 0) + 1
+        last = _Drawing(subject, f"network_{number}", _figure(colouring, clearing, bus))
+        st.session_state["drawing"] = last
+    on_click = partial(_clicked, last.key, len(last.figure.data) - 1)
+    st.plotly_chart(
+        last.figure, key=last.key, on_select=on_click, selection_mode="points", **_options(colouring)
+    )
+
+
+def chosen_bus(default: int) -> int:
+    chosen = _state.workspace().bus
+    return default if chosen is None else chosen
+
+
+def bus_picker(label: str, bus: int) -> None:
+    options, key = _state.of_case(_bus_options), _state.fresh_key(_PICKER)
+    st.session_state[key] = bus
+    st.selectbox(
+        label,
+        range(len(options)),
+        format_func=options.__getitem__,
+        key=key,
+        on_change=_picked,
+        args=(key,),
+        filter_mode="contains",
+        icon=":material/search:",
+    )
+
+
+def _figure(colouring: Colouring, clearing: engine.Clearing | None, ringed: int | None) -> go.Figure:
+    with st.spinner("Laying out the network…", show_time=True):
+        xy = _state.of_case(bus_positions)
+    return network_figure(_state.workspace().case, xy, colouring, clearing, ringed)
+
+
+def _options(colouring: Colouring) -> dict[str, Any]:
+    # On a small diagram the wheel is more use for scrolling the page.
+    config = {
+        "scrollZoom": len(colouring.values) >= _WHEEL_ZOOM_FROM,
+        "displayModeBar": True,
+        "modeBarButtonsToRemove": ["autoScale2d"],
+    }
+    return {"config": config, "alt": f"The network, with each bus coloured by {colouring.name.lower()}"}
+
+
+def _bus_options(case: engine.Case) -> list[str]:
+    pairs = zip(labels(case).buses, column(case, "buses", "bus").astype(str).tolist(), strict=True)
+    return [f"Bus {bus}" if name == bus else f"{name} (bus {bus})" for name, bus in pairs]
+
+
+def _clicked(key: str, bus_trace: int) -> None:
+    for point in st.session_state[key]["selection"]["points"]:
+        if point["curve_number"] == bus_trace:
+            _state.workspace().bus = point["point_index"]
+
+
+def _picked(key: str) -> None:
+    _state.workspace().bus = st.session_state[key]
+    st.session_state["drawing"] = None

@@ -1,0 +1,47 @@
+"""The panel that explains the price of one bus."""
+
+import streamlit as st
+
+import engine
+from engine.case import column
+from engine.report.findings import explanation_finding
+from engine.report.price_figures import waterfall_figure
+from engine.report.summaries import check_sentence
+from pages import _state, _tables, _text, _widgets
+from pages._columns import Heading
+
+_MOVE_COST = Heading("Cost", "$/h", 2, "The move times the offer. The column adds up to the price.")
+
+
+def explanation(bus: int) -> None:
+    """`bus` is a row of the case."""
+    bus_id = str(column(_state.workspace().case, "buses", "bus")[bus])
+    try:
+        with st.spinner("Solving again with one more MW…", show_time=True):
+            result = _state.of_clearing(engine.explain_price, bus_id)
+    except engine.NodalisError as error:
+        _text.notice("warning", str(error))
+        return
+    _text.sentence(explanation_finding(result))
+    with st.container():
+        for warning in result.warnings:
+            _text.notice("warning", warning)
+    limits, moves, detail = st.tabs(["What each limit adds", "Who moves", "Limits in detail"])
+    with limits:
+        alt = "From the average price to the price of this bus, limit by limit"
+        _widgets.chart(waterfall_figure(result), alt, key="waterfall", toolbar=False)
+    with moves:
+        _tables.table(
+            result.moves, "moves", {"cost": _MOVE_COST}, ("name", "change_mw", "offer_price", "cost")
+        )
+    with detail:
+        if len(result.constraints):
+            _tables.table(result.constraints, "limit_shares")
+        else:
+            _text.note("No limit moves this price away from the average.")
+    confirmed = result.summary["confirmed"]
+    _text.notice(
+        "success" if confirmed else "error",
+        check_sentence(result),
+        "Confirmed." if confirmed else "Not confirmed.",
+    )

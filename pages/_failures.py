@@ -1,0 +1,88 @@
+"""What a page shows when there is no result: what is wrong, and what to try."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+import engine
+from engine.case import column
+from engine.report.network_figure import Colouring
+from engine.text import dollars
+from pages import _diagram, _settings, _state, _tables, _text
+from pages._columns import Heading
+
+
+def clearing_or_stop() -> engine.Clearing:
+    """The clearing for a page to build on. Without one, the page explains why and ends."""
+    try:
+        with st.container(), st.spinner("Clearing the market…", show_time=True):
+            return _state.clearing()
+    except engine.InfeasibleError as error:
+        _infeasible(error)
+    except engine.InputError as error:
+        _text.headline("This case cannot be cleared as it stands.")
+        input_error(error, "unusable")
+        st.page_link("case.py", label="Upload a corrected file", icon=":material/upload:")
+    except engine.SolverError as error:
+        _text.headline("The solver gave no answer that could be trusted, so no prices are shown.")
+        _text.notice("error", str(error))
+        _text.sentence("A slightly different load, or a shortage price, may get past this.")
+        st.button("Try again", on_click=_state.workspace().clearings.clear, icon=":material/refresh:")
+    st.stop()
+
+
+def refused_case() -> None:
+    """Why the last case asked for did not open, if it did not."""
+    if (refusal := _state.refusal()) is None:
+        return
+    with st.container(border=True):
+        kept = f"{refusal.title} was not opened, so {_state.workspace().title} stays in place."
+        input_error(refusal.error, "problems", kept)
+        st.button("Dismiss", on_click=_state.dismiss_refusal, icon=":material/close:")
+
+
+def input_error(error: engine.InputError, name: str, title: str = "") -> None:
+    _text.notice("error", error.message, title)
+    if error.problems:
+        problems = pd.DataFrame([asdict(problem) for problem in error.problems]).astype({"row": "Int64"})
+        _tables.table(
+            problems, name, {"row": Heading("Row", help="Counted from 1; blank for the whole table.")}
+        )
+
+
+def _infeasible(error: engine.InfeasibleError) -> None:
+    first, _, rest = str(error).partition(". ")
+    _text.headline(first.removesuffix(".") + ".")
+    if rest:
+        _text.notice("error", rest)
+    overloaded = len(error.constraints) and error.constraints["overload_mw"].any()
+    if _settings.current()["shortage_price"] is None and not overloaded:
+        price = _settings.SUGGESTED_SHORTAGE_PRICE
+        st.button(
+            f"Clear with a shortage price of {dollars(price, 0)}/MWh",
+            on_click=_settings.change,
+            kwargs={"shortage_price": price},
+            type="primary",
+        )
+    left, right = st.columns([3, 2], gap="medium")
+    if len(error.buses):
+        with left:
+            _diagram.diagram(_imbalance(error.buses))
+        with right:
+            st.subheader("Where", anchor=False, help="The least change of load that makes the case feasible.")
+            _tables.table(error.buses, "shortfall", columns=("name", "short_mw", "surplus_mw"))
+    if len(error.constraints):
+        with right if len(error.buses) else left:
+            st.subheader("The limits that cause it", anchor=False)
+            columns = "constraint", "limit_mw", "overload_mw" if overloaded else "relief"
+            _tables.table(error.constraints, "limits_at_fault", columns=columns)
+
+
+def _imbalance(buses: pd.DataFrame) -> Colouring:
+    ids = column(_state.workspace().case, "buses", "bus")
+    net = (buses["short_mw"] - buses["surplus_mw"]).set_axis(pd.Index(buses["bus"]))
+    values = net.reindex(ids).to_numpy(np.float64)
+    name = "Shortage less surplus" if buses["surplus_mw"].any() else "Shortage"
+    return Colouring(values, name, "MW", digits=1, centred=True)

@@ -1,0 +1,79 @@
+"""The settings that follow the user to every page. To add one, add an entry to `SETTINGS`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from engine.text import dollars
+
+SUGGESTED_SHORTAGE_PRICE = 5000.0
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`control` draws the widget, given its key. `describe` words a value for the top of each page."""
+
+    default: Any
+    control: Callable[..., Any]
+    describe: Callable[[Any], str]
+
+
+# Each name is an argument of `engine.clear`, and the key of its widget.
+SETTINGS = {
+    "load_scale": Setting(
+        1.0,
+        partial(
+            st.slider,
+            "Load",
+            min_value=0.0,
+            max_value=2.0,
+            step=0.01,
+            format="percent",
+            help="Multiplies every fixed load. At 100% the loads are those of the case.",
+        ),
+        lambda scale: f"Load {scale:.0%}",
+    ),
+    "shortage_price": Setting(
+        None,
+        partial(
+            st.number_input,
+            r"Shortage price (\$/MWh)",
+            min_value=0.01,
+            value=None,
+            step=100.0,
+            placeholder="None",
+            help="The price at which load may go unserved, so that a case that is short still clears.",
+        ),
+        lambda price: "No shortage price" if price is None else f"Shortage price {dollars(price)}/MWh",
+    ),
+}
+
+
+def current() -> dict[str, Any]:
+    return {name: st.session_state[name] for name in SETTINGS}
+
+
+def change(**values: Any) -> None:
+    """Call it from a widget's callback, before the controls are drawn."""
+    st.session_state.update(values)
+
+
+def reset() -> None:
+    change(**{name: setting.default for name, setting in SETTINGS.items()})
+
+
+def described() -> dict[str, bool]:
+    """Each setting in words, and whether it differs from its default."""
+    return {
+        SETTINGS[name].describe(value): value != SETTINGS[name].default for name, value in current().items()
+    }
+
+
+def controls() -> None:
+    for name, setting in SETTINGS.items():
+        setting.control(key=name, persist_state="session")
+    if any(described().values()):
+        st.button("Reset the settings", on_click=reset, icon=":material/restart_alt:", type="tertiary")

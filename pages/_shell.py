@@ -1,0 +1,41 @@
+"""What surrounds every page: the navigation, the open case and the settings."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from pages import _failures, _settings, _state, _text
+
+HERE = Path(__file__).parent
+PAGES = [
+    st.Page("case.py", title="Case", icon=":material/hub:", default=True),
+    st.Page("clearing.py", title="Clearing", icon=":material/price_check:"),
+]
+
+page = st.navigation(PAGES, position="top")
+st.set_page_config(
+    page_title=f"{page.title} · Nodalis",
+    page_icon=str(HERE / "_logo.svg"),
+    layout="wide",
+    initial_sidebar_state=250,
+)
+st.logo(str(HERE / "_logo.svg"), size="large")
+st.html(HERE / "_style.css")
+
+with st.container():
+    _state.open_requested_case()
+    _text.context(_state.workspace().title, _settings.described())
+    _failures.refused_case()
+
+with st.sidebar:
+    st.title("Nodalis", anchor=False)
+    st.caption("Nodal electricity prices, and what causes them.")
+    with st.container(border=True, gap="xsmall"):
+        _text.note("Case")
+        _text.case_title(_state.workspace().title)
+        if page.url_path:
+            st.page_link(PAGES[0], label="Open another", icon=":material/folder_open:")
+    st.subheader("Settings", anchor=False)
+    _settings.controls()
+
+page.run()

@@ -1,0 +1,72 @@
+"""Tables with units, digits, tooltips and a download."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from engine.report.export import to_csv
+from pages._columns import Heading, plain_heading
+
+_TITLES = {"dc_lines": "DC lines", "dc_line_steps": "DC line steps", "constraints": "Binding limits"}
+
+
+def table(
+    frame: pd.DataFrame,
+    name: str,
+    headings: Mapping[str, Heading] | None = None,
+    columns: tuple[str, ...] | None = None,
+) -> None:
+    """The download holds every column, unrounded, under the engine's names."""
+    shown = frame[list(columns)] if columns else frame.copy(deep=False)
+    config = {}
+    for column in shown:
+        heading = (headings or {}).get(str(column)) or plain_heading(str(column))
+        if heading.digits is not None:
+            scale = 100 if heading.unit == "%" else 1
+            # Adding zero keeps a rounded speck from showing as -0.0.
+            shown[column] = (shown[column] * scale).round(heading.digits) + 0.0
+        config[str(column)] = _config(heading, pd.api.types.is_float_dtype(shown[column]))
+    with st.container(gap="xxsmall"):
+        st.dataframe(shown, hide_index=True, column_config=config, placeholder="", alt=title(name))
+        st.download_button(
+            "Download CSV",
+            partial(to_csv, frame),
+            f"{name}.csv",
+            "text/csv",
+            key=f"download_{name}",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/download:",
+        )
+
+
+def _config(heading: Heading, is_number: bool) -> Any:
+    label = f"{heading.label} ({heading.unit})" if heading.unit else heading.label
+    tooltip = heading.help.replace("$", r"\$") or None
+    if not is_number:
+        return st.column_config.Column(label, help=tooltip)
+    digits = "%.10g" if heading.digits is None else f"%,.{heading.digits}f"
+    return st.column_config.NumberColumn(label, help=tooltip, format=digits)
+
+
+def title(name: str) -> str:
+    return _TITLES.get(name, name.replace("_", " ").capitalize())
+
+
+def choose_table(tables: Mapping[str, pd.DataFrame], key: str) -> str:
+    """The name of one of the tables that have rows."""
+    names = [name for name, frame in tables.items() if len(frame)]
+    chosen = st.segmented_control(
+        "Table",
+        names,
+        default=names[0],
+        required=True,
+        format_func=title,
+        key=key,
+        label_visibility="collapsed",
+        wrap=True,
+    )
+    return chosen or names[0]

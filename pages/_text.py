@@ -1,0 +1,50 @@
+"""Text that may quote a user's names. Streamlit's own elements would run it as Markdown."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import Literal
+
+import streamlit as st
+
+from engine.text import counted
+
+
+def context(case: str, settings: Mapping[str, bool]) -> None:
+    """The case and settings behind the page, in view even when the sidebar is closed."""
+    chips = "".join(f'<span class="{"changed" * on}">{escape(text)}</span>' for text, on in settings.items())
+    st.html(f'<div class="context"><span>{escape(case)}</span>{chips}</div>')
+
+
+def headline(text: str) -> None:
+    st.html(f'<h1 class="headline">{escape(text)}</h1>')
+
+
+def case_title(text: str) -> None:
+    st.html(f'<p class="case-title">{escape(text)}</p>')
+
+
+def sentence(text: str) -> None:
+    st.html(f'<p class="sentence">{escape(text)}</p>')
+
+
+def note(text: str) -> None:
+    st.html(f'<p class="note">{escape(text)}</p>')
+
+
+def notice(kind: Literal["error", "warning", "success"], text: str, title: str = "") -> None:
+    lead = f"<strong>{escape(title)}</strong> " if title else ""
+    role = "alert" if kind == "error" else "status"
+    st.html(f'<div class="notice {kind}" role="{role}">{lead}{escape(text)}</div>')
+
+
+def warnings(texts: Sequence[str]) -> None:
+    """One is shown in full and several are folded away, in a slot that is there even for none."""
+    with st.container():
+        if not texts:
+            return
+        if len(texts) == 1:
+            notice("warning", texts[0])
+            return
+        with st.expander(counted(len(texts), "warning"), icon=":material/warning:"):
+            for text in texts:
+                notice("warning", text)

@@ -1,0 +1,51 @@
+"""The Case page: open a case, and see what is in it."""
+
+import streamlit as st
+
+from engine.case import SCHEMA, column
+from engine.report.network_figure import Colouring
+from engine.report.overview import case_summary
+from engine.report.summaries import case_sentence
+from engine.report.theme import NONE_TO_MUCH
+from pages import _diagram, _gallery, _state, _tables, _text
+from pages._columns import case_headings
+from pages._widgets import KeyFigure, key_figures
+
+_COUNTS = {
+    "buses": ("Buses", "The points of the network. Each gets its own price."),
+    "branches": ("Branches", "Lines and transformers, in service or not."),
+    "units": ("Units", "Generators and demand bids, in service or not."),
+    "dc_lines": ("DC lines", "Links whose flow the market chooses."),
+    "interfaces": ("Interfaces", "Limits on a weighted sum of branch flows."),
+}
+_NUMBERED = {"units": "unit", "branches": "branch", "dc_lines": "dc_line", "interfaces": "interface"}
+
+
+@st.fragment
+def case_tables() -> None:
+    tables = {name: _state.workspace().case.table(name) for name in SCHEMA}
+    name = _tables.choose_table(tables, _state.fresh_key("case_table"))
+    if name in _NUMBERED:
+        tables[name].insert(0, _NUMBERED[name], range(1, len(tables[name]) + 1))
+    _tables.table(tables[name], name, case_headings(name))
+
+
+case, summary = _state.workspace().case, _state.of_case(case_summary)
+_text.headline(case_sentence(summary))
+counts = [
+    KeyFigure(label, f"{summary[key]:,}", help) for key, (label, help) in _COUNTS.items() if summary[key]
+]
+key_figures(*counts, key="case")
+_text.warnings(case.warnings)
+
+left, right = st.columns([2, 3], gap="medium")
+with left, st.container(border=True):
+    _gallery.upload()
+    _gallery.gallery()
+with right:
+    if st.button("See the prices", type="primary", icon=":material/arrow_forward:", icon_position="right"):
+        st.switch_page("clearing.py")
+    _diagram.diagram(Colouring(column(case, "buses", "load_mw"), "Load in the case", "MW", 1, NONE_TO_MUCH))
+
+st.header("Tables", anchor=False)
+case_tables()

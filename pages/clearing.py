@@ -1,0 +1,65 @@
+"""The Clearing page: the prices, and what causes them."""
+
+import math
+
+import streamlit as st
+
+import engine
+from engine.clearing import solution_of
+from engine.report.findings import clearing_finding, extreme_buses
+from engine.report.network_figure import price_colouring
+from engine.text import dollars, megawatts
+from pages import _clearing_sections, _diagram, _failures, _state, _text
+from pages._explanation import explanation
+from pages._widgets import KeyFigure, key_figures, sections
+
+
+def totals(clearing: engine.Clearing) -> list[KeyFigure]:
+    summary = clearing.summary
+    low, average, high = (summary[f"{which}_lmp"] for which in ("min", "average", "max"))
+    prices = [
+        KeyFigure("Average price", f"{dollars(average)}/MWh", "The buses' prices, weighted by their load."),
+        KeyFigure("Lowest price", f"{dollars(low)}/MWh", "The cost of one more MW at the cheapest bus."),
+        KeyFigure("Highest price", f"{dollars(high)}/MWh", "The cost of one more MW at the dearest bus."),
+    ]
+    served = summary["load_mw"] + summary["bids_served_mw"] - summary["unserved_mw"]
+    return [
+        *([] if math.isnan(average) else prices),
+        KeyFigure("Demand served", megawatts(served), "Fixed load and cleared bids, less unserved load."),
+        KeyFigure("Cost", f"{dollars(summary['cost'], 0)}/h", "Offered cost, less the value of bids served."),
+        KeyFigure(
+            "Congestion rent",
+            f"{dollars(summary['congestion_rent'], 0)}/h",
+            "What the binding limits earn: each one's shadow price times its limit.",
+        ),
+    ]
+
+
+@st.fragment
+def prices_explained() -> None:
+    clearing = _state.clearing()
+    priced = not math.isnan(clearing.summary["max_lmp"])
+    bus = _diagram.chosen_bus(default=extreme_buses(solution_of(clearing))[1] if priced else 0)
+    left, right = st.columns([5, 3], gap="medium")
+    with left:
+        _diagram.clickable_diagram(price_colouring(clearing), clearing, bus)
+        _text.note("Click a bus to explain its price. Arrows and widths show the flows; hover for their MW.")
+    with right, st.container(border=True, key="explanation"):
+        _diagram.bus_picker("Explain the price at", bus)
+        explanation(bus)
+
+
+clearing = _failures.clearing_or_stop()
+_text.headline(_state.of_clearing(clearing_finding))
+key_figures(*totals(clearing), key="clearing")
+_text.warnings(clearing.warnings)
+prices_explained()
+sections(
+    {
+        "Offer stack": _clearing_sections.offers,
+        "Sorted prices": _clearing_sections.prices,
+        "Money": _clearing_sections.money,
+        "Tables": _clearing_sections.tables,
+    },
+    key="clearing_section",
+)
