@@ -118,10 +118,10 @@ def _with_pivots(lengths: Sparse, random: np.random.Generator) -> Matrix:
     near_weights = near.power(-2)
     rows = np.repeat(np.arange(size), np.diff(near.indptr))
     total: Vector = far_weights.sum(axis=1) + near_weights.sum(axis=1)
-    near_pull = near.copy()
+    near_pull, pull = near.copy(), np.empty_like(far_pull)
     previous = points
     for _ in range(40):
-        pull = cdist(points, points[pivots])
+        cdist(points, points[pivots], out=pull)
         pull += _TINY
         np.divide(far_pull, pull, out=pull)
         flat = points[:, 0] + 1j * points[:, 1]
