@@ -10,8 +10,8 @@ def dollars(value: float, digits: int = 2) -> str:
 
 
 def megawatts(value: float) -> str:
-    """1,234.5 MW, with more digits where one would round the value away."""
-    if 0 < abs(value) < 1:
+    """1,234.5 MW, with three significant digits below 10 MW."""
+    if 0 < abs(value) < 10:
         return f"{value:.3g} MW"
     return f"{value + 0.0:,.1f}".removesuffix(".0") + " MW"
 

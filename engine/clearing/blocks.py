@@ -91,7 +91,8 @@ class Offers:
 
 def units_in_service(case: Case) -> Mask:
     live: Mask = column(case, "buses", "in_service")[positions(case, "units", "bus")]
-    return np.logical_and(live, column(case, "units", "in_service"))
+    live &= column(case, "units", "in_service")
+    return live
 
 
 def missing_offers(case: Case) -> Mask:

@@ -42,23 +42,18 @@ class Diagnosis:
 
     def _amounts(self) -> list[str]:
         sentences = []
-        for name, wording in (("short_mw", "It is short by {}"), ("surplus_mw", "It has a surplus of {}")):
-            rows = self.buses[self.buses[name] > 0].sort_values(name, ascending=False, kind="stable")
+        for name, wording in (("short_mw", "is short by"), ("surplus_mw", "has a surplus of")):
+            rows = self.buses[self.buses[name] > 0]
+            amount = f"It {wording} {megawatts(rows[name].sum())}"
             if len(rows) == 1:
-                sentences.append(
-                    wording.format(megawatts(rows[name].sum())) + f" at bus {rows['name'].iloc[0]}."
-                )
+                sentences.append(f"{amount} at bus {rows['name'].iloc[0]}.")
+            elif len(rows) and self.constraints.empty:
+                sentences.append(f"{amount}, which could fall on any of {len(rows):,} buses.")
             elif len(rows):
                 places = [
                     f"{bus} ({megawatts(mw)})" for bus, mw in zip(rows["name"], rows[name], strict=True)
                 ]
-                sentences.append(
-                    wording.format(megawatts(rows[name].sum())) + f", at buses {listed(places)}."
-                )
-        if len(self.buses) > 1:
-            sentences.append(
-                "Each total is the least possible, but other splits among the buses may do as well."
-            )
+                sentences.append(f"{amount} at the least, for example at buses {listed(places)}.")
         overloaded = self.constraints[self.constraints["overload_mw"] > 0]
         if len(overloaded):
             pairs = zip(overloaded["constraint"], overloaded["overload_mw"], strict=True)

@@ -26,7 +26,9 @@ def merit_order_sides(program: Program) -> Indices:
         least, most = np.maximum(lower[mine], -_FAR), np.minimum(upper[mine], _FAR)
         side[mine] = _stack(inputs.cost[mine], program.slope[mine], least, most, float(demand[number]))
         side[blocks + number] = LOWER
-    side[:blocks][np.isinf(np.where(side[:blocks] == UPPER, upper, lower))] = FREE
+    # Nothing can rest on an infinite bound. A flat block always has a finite one on its other side.
+    adrift = np.flatnonzero(np.isinf(np.where(side[:blocks] == UPPER, upper, lower)))
+    side[adrift] = np.where(program.slope[adrift] > 0, FREE, -side[adrift])
     return side
 
 

@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+
+from engine import clear, read_case
+from engine.analysis.stack import offer_stack
+from tests.markets import awkward, paper, small
+
+
+def test_li_and_bo_runs_sundance_while_cheaper_units_have_room():
+    """With no limits, 900 MW comes from Brighton, Alta, Park City and 90 MW of Solitude at $30."""
+    stack = offer_stack(clear(read_case("sample:pjm5")))
+    assert stack.offers["name"].tolist() == ["Brighton", "Alta", "Park City", "Solitude", "Sundance"]
+    assert stack.offers["merit"].tolist() == ["constrained off", *["in merit"] * 3, "constrained on"]
+    assert stack.offers["merit_order_price"].tolist() == pytest.approx([30] * 5)
+    assert stack.redispatch_cost == pytest.approx(paper("li_bo_pjm5")["cost"] - (6000 + 560 + 2550 + 2700))
+
+
+def test_steps_keep_their_place_in_the_offer():
+    offers = offer_stack(clear(awkward("step_offers"))).offers
+    assert offers[["from_mw", "to_mw", "cleared_to_mw", "from_price"]].to_numpy() == pytest.approx(
+        np.array([[0, 50, 50, 10], [50, 300, 90, 16], [0, 300, 60, 30]])
+    )
+    assert offers["marginal"].tolist() == [False, True, True]
+
+
+def test_minimum_output_is_not_on_offer():
+    stack = offer_stack(clear(small([50], [(1, 20, 80, 10, 0.5)])))
+    assert (stack.must_run_mw, stack.redispatch_cost) == (20, 0)
+    assert stack.offers.loc[0, ["from_mw", "from_price", "to_price"]].tolist() == [20, 20, 50]
+
+
+def test_no_merit_order_exists_when_only_a_limit_bounds_the_trade():
+    stack = offer_stack(clear(small([0, 0], [(1, 0, np.inf, 10), (2, -np.inf, 0, 30)], [(1, 2, 0.1, 40)])))
+    assert np.isnan(stack.redispatch_cost)

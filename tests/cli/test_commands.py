@@ -1,0 +1,118 @@
+import json
+import socket
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from engine import SolverError, clear, explain_price, read_case
+from engine.cli import main
+from tests.markets import DATA
+
+AWKWARD = DATA / "awkward"
+REFUSED = {
+    name: want for name, want in json.loads((AWKWARD / "expected.json").read_text()).items() if "exit" in want
+}
+
+
+@pytest.fixture
+def run(capsys):
+    def call(*words, status=0):
+        assert main([str(word) for word in words]) == status
+        printed = capsys.readouterr()
+        assert not (printed.out if status else printed.err)
+        return printed.err if status else printed.out
+
+    return call
+
+
+def strict(text):
+    return json.loads(text, parse_constant=pytest.fail)
+
+
+def test_clear_prints_the_finding_first(run):
+    assert run("clear", "sample:pjm5").startswith("Line E-D is full")
+
+
+def test_json_is_strict_and_holds_the_promised_names(run):
+    answer = strict(run("clear", AWKWARD / "out_of_service.m", "--json"))
+    assert [answer["summary"][key] for key in ("cost", "load_mw", "losses_mw")] == pytest.approx(
+        [2700, 150, 0]
+    )
+    assert {row["bus"]: row["lmp"] for row in answer["buses"]} == pytest.approx(
+        {912: 50, 35: 30, 66: None, 7010: 10}
+    )
+    assert [(row["unit"], row["bus"]) for row in answer["units"]] == [(1, 912), (2, 7010), (3, 35)]
+    assert {"constraint", "flow_mw", "limit_mw", "shadow_price"} <= set(answer["constraints"][0])
+    assert any("25 MW" in warning for warning in answer["warnings"])
+
+
+def test_clearing_options(run):
+    answer = strict(
+        run("clear", AWKWARD / "load_cut_off.m", "--load-scale", 2, "--shortage-price", 99, "--json")
+    )
+    assert answer["summary"]["unserved_mw"] == pytest.approx(220)
+
+
+def test_check_opens_a_case_without_offers(run):
+    summary = strict(run("check", AWKWARD / "no_offers.m", "--json"))["summary"]
+    assert (summary["buses"], summary["load_mw"], summary["units_without_offers"]) == (3, 150, 2)
+    assert "5 buses, 6 branches, 5 units, in 1 island" in run("check", "sample:pjm5")
+
+
+def test_explain_and_samples(run):
+    assert "Sundance rises 0.547 MW" in run("explain", "sample:pjm5", "--bus", "B")
+    moves = strict(run("explain", AWKWARD / "load_cut_off.m", "--bus", 3, "--shortage-price", 99, "--json"))[
+        "moves"
+    ]
+    assert (moves[0]["unit"], moves[0]["cost"]) == (None, 99)
+    assert "ieee118" in run("samples")
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_refusals(run, name):
+    message = run("clear", AWKWARD / f"{name}.m", status=REFUSED[name]["exit"]).replace(name, "").lower()
+    assert all(word in message for word in REFUSED[name]["message_names"])
+
+
+def test_a_solver_that_gives_up_exits_with_4(run, monkeypatch):
+    def give_up(*_):
+        raise SolverError("Out of time.")
+
+    monkeypatch.setattr("engine.clearing.result.verify", give_up)
+    assert "Out of time." in run("clear", "sample:pjm5", status=4)
+
+
+def test_saved_tables_keep_text_as_text(run, tmp_path):
+    case = tmp_path / "named.m"
+    case.write_text(
+        (AWKWARD / "negative_offer.m").read_text() + "mpc.bus_name = {'=1+1'; '<b>é'; '-x'};\n", "utf-8"
+    )
+    run("clear", case, "--out", tmp_path / "out.xlsx")
+    run("clear", case, "--out", tmp_path / "tables")
+
+    sheet = openpyxl.load_workbook(tmp_path / "out.xlsx")["buses"]
+    assert (sheet["B2"].value, sheet["B2"].data_type, sheet["C2"].value) == ("=1+1", "s", pytest.approx(-10))
+    buses = pd.read_csv(tmp_path / "tables" / "buses.csv")
+    assert buses["name"].tolist() == ["'=1+1", "<b>é", "'-x"]
+    assert buses["lmp"].tolist() == pytest.approx([-10, 30, 70])
+    assert "Cannot save" in run("clear", case, "--out", case / "below_a_file", status=2)
+
+
+def test_serve_refuses_a_bad_case_and_a_busy_port(run):
+    assert "missing.m" in run("serve", "missing.m", status=2)
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        assert "Cannot listen" in run("--no-browser", "--port", busy.getsockname()[1], status=2)
+
+
+def test_the_docs_define_every_column():
+    text = (Path(__file__).parents[2] / "docs" / "results.md").read_text("utf-8")
+    clearing = clear(read_case("sample:pjm5"))
+    for result in (clearing, explain_price(clearing, "A")):
+        names = [
+            *result.summary,
+            *result.tables,
+            *(name for table in result.tables.values() for name in table),
+        ]
+        assert [name for name in names if f"`{name}`" not in text] == []

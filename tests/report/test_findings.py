@@ -1,0 +1,26 @@
+import pytest
+
+from engine import clear, read_case
+from engine.report.findings import clearing_finding
+from tests.markets import awkward, small
+
+
+@pytest.mark.parametrize(
+    ("case", "options", "sentence"),
+    [
+        (read_case("sample:pjm5"), {}, "Line E-D is full, so bus D pays $25.00/MWh more than bus E."),
+        (read_case("sample:pjm5"), {"load_scale": 0.5}, "every bus pays $10.00/MWh, set by Brighton."),
+        (
+            read_case("sample:pjm5"),
+            {"load_scale": 1.1},
+            "2 limits bind, so bus D pays $25.00/MWh more than bus E.",
+        ),
+        (awkward("twin_circuits"), {}, "Line 1-3 #1 and Line 1-3 #2 are full, so bus 3 pays $40.00"),
+        (awkward("angle_limit"), {}, "Angle limit of line 1-3 is reached"),
+        (awkward("load_cut_off"), {"shortage_price": 100}, "70 MW of load goes unserved. Line 1-3 is full"),
+        (small([5, 5], [(1, 0, 9, 10), (2, 0, 9, 20)]), {}, "a single price, from $10.00 to $20.00/MWh."),
+        (small([0], [(1, 0, 0, 10)]), {}, "No bus has a price"),
+    ],
+)
+def test_the_headline(case, options, sentence):
+    assert sentence in clearing_finding(clear(case, **options))
