@@ -9,6 +9,7 @@ import streamlit as st
 import engine
 from engine.case import column
 from engine.report.network_figure import Colouring
+from engine.report.theme import LOW_TO_HIGH
 from engine.text import dollars
 from pages import _diagram, _settings, _state, _tables, _text
 from pages._columns import Heading
@@ -76,7 +77,7 @@ def _infeasible(error: engine.InfeasibleError) -> None:
     if len(error.constraints):
         with right if len(error.buses) else left:
             st.subheader("The limits that cause it", anchor=False)
-            columns = "constraint", "limit_mw", "overload_mw" if overloaded else "relief"
+            columns = "constraint", "limit_mw", "relief", *(["overload_mw"] if overloaded else [])
             _tables.table(error.constraints, "limits_at_fault", columns=columns)
 
 
@@ -84,5 +85,8 @@ def _imbalance(buses: pd.DataFrame) -> Colouring:
     ids = column(_state.workspace().case, "buses", "bus")
     net = (buses["short_mw"] - buses["surplus_mw"]).set_axis(pd.Index(buses["bus"]))
     values = net.reindex(ids).to_numpy(np.float64)
-    name = "Shortage less surplus" if buses["surplus_mw"].any() else "Shortage"
-    return Colouring(values, name, "MW", digits=1, centred=True)
+    if not buses["surplus_mw"].any():
+        return Colouring(values, "Shortage", "MW", 1, LOW_TO_HIGH[2:])
+    if not buses["short_mw"].any():
+        return Colouring(-values, "Surplus", "MW", 1, LOW_TO_HIGH[2::-1])
+    return Colouring(values, "Shortage less surplus", "MW", 1, centred=True)

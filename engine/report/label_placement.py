@@ -7,16 +7,7 @@ import numpy as np
 from ..arrays import Indices, Matrix
 
 _LETTER_WIDTH, _LINE_HEIGHT = 5.4, 12.0
-_SIDES = {
-    "top center": (0, 1),
-    "bottom center": (0, -1),
-    "middle right": (1, 0),
-    "middle left": (-1, 0),
-    "top right": (1, 1),
-    "top left": (-1, 1),
-    "bottom right": (1, -1),
-    "bottom left": (-1, -1),
-}
+_SIDES = {"top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0)}
 
 
 def place_labels(
@@ -38,8 +29,7 @@ def place_labels(
         blocked = ((taken[:, :2] < high) & (taken[:, 2:] > low)).all(axis=2).any(axis=1)
         crossed = ((ink > low) & (ink < high)).all(axis=2).sum(axis=1)
         outside = (low[:, 0, 0] < left) | (high[:, 0, 0] > right)
-        # A label at a corner is further from its point, and easier to take for a neighbour's.
-        cost = crossed + 4 * directions.all(axis=1) + 100 * outside
+        cost = crossed + 100 * outside
         if not blocked.all():
             best = int(np.argmin(np.where(blocked, np.inf, cost)))
             taken = np.vstack([taken, [*low[best, 0], *high[best, 0]]])

@@ -10,10 +10,9 @@ from ..arrays import Mask, Matrix, Vector
 from ..case import Case, column, labels, positions
 from ..clearing import Clearing
 from .label_placement import place_labels
-from .network_links import Trace, coordinates, flow_links, plain_links
+from .network_links import CROWDED_FROM, Trace, coordinates, flow_links, plain_links
 from .theme import LOW_TO_HIGH, NEUTRAL, ColourRange, colour_marker, colour_range, literal, new_figure
 
-_WEBGL_FROM = 500
 _ALL_VALUES_UP_TO = 15
 _NAMES_UP_TO = 150
 _LONGEST_NAME = 18
@@ -48,11 +47,11 @@ def network_figure(
     """
     count = len(xy)
     xy = _normalised(xy)
-    size = float(np.clip(85 / count**0.45, 4, 24))
-    weight = float(np.clip(size / 14, 0.4, 1.2))
+    size = float(np.clip(85 / count**0.45, 5, 24))
+    weight = float(np.clip(size / 14, 0.6, 1.2))
     below, above = flow_links(clearing, xy, weight) if clearing else (plain_links(case, xy, weight), [])
     buses = _buses(case, xy, colouring, size)
-    crowded = count >= _WEBGL_FROM
+    crowded = count >= CROWDED_FROM
     traces = [*below, *buses, *above] if crowded else [*below, *above, *buses]
     if count <= _NAMES_UP_TO:
         traces.append(_names(case, xy, colouring, size))
@@ -94,7 +93,7 @@ def _supplied(case: Case) -> Mask:
 def _buses(case: Case, xy: Matrix, colouring: Colouring, size: float) -> list[Trace]:
     values, supplied = colouring.values, _supplied(case)
     known, span = np.isfinite(values), colour_range(values, colouring.centred)
-    edge = {"color": "#5B6675", "width": 1 if size > 5 else 0.3}
+    edge = {"color": "#5B6675", "width": 1 if size > 6 else 0.3}
     common = {"mode": "markers", "hoverinfo": "skip"}
     traces: list[Trace] = []
     for name, symbol, chosen in (("Bus", "circle", ~supplied), ("Bus with a unit", "square", supplied)):
@@ -130,7 +129,7 @@ def _colour_bar(colouring: Colouring, span: ColourRange) -> dict[str, Any]:
     texts = [colouring.text(tick) for tick in ticks]
     texts[0], texts[-1] = "≤ " * span.cut_below + texts[0], "≥ " * span.cut_above + texts[-1]
     if span.uniform:
-        ticks, texts = ticks[1:2], [f"{texts[1]} everywhere"]
+        ticks, texts = ticks[1:2], [f"{texts[1]} throughout"]
     return {
         "title": {"text": f"{colouring.name} ({colouring.unit})", "side": "top", "font": {"size": 12}},
         "orientation": "h",
@@ -150,13 +149,13 @@ def _targets(case: Case, xy: Matrix, colouring: Colouring, size: float, ringed: 
         f"{colouring.text(value)} {colouring.unit}" if np.isfinite(value) else "none"
         for value in colouring.values.tolist()
     ]
-    ring = {"symbol": "circle-open", "size": _ring(size), "color": "#8B5CF6", "line": {"width": 3}}
+    ring = {"symbol": "circle-open", "size": size, "color": "#8B5CF6", "line": {"width": 3}}
     return {
         **coordinates(xy),
         "name": "Buses",
         "mode": "markers",
         "marker": {**ring, "opacity": 0},
-        "selected": {"marker": {"opacity": 1}},
+        "selected": {"marker": {"opacity": 1, "size": _ring(size)}},
         "unselected": {"marker": {"opacity": 0}},
         "selectedpoints": None if ringed is None else [ringed],
         "customdata": [literal(name) for name in labels(case).buses],
@@ -195,11 +194,12 @@ def _names(case: Case, xy: Matrix, colouring: Colouring, size: float) -> Trace:
 
 
 def _extremes(case: Case, xy: Matrix, colouring: Colouring) -> list[dict[str, Any]]:
-    """Where there are too many buses to name, point at the highest and the lowest."""
+    """Where there are too many buses to name, point at the highest and the lowest, unless it is common."""
     values = colouring.values
     if colour_range(values).uniform:
         return []
-    ends = (int(np.nanargmax(values)), -36), (int(np.nanargmin(values)), 36)
+    upper, lower = sorted((int(np.nanargmax(values)), int(np.nanargmin(values))), key=lambda row: -xy[row, 1])
+    ends = (upper, -45), (lower, 45)
     return [
         {
             "x": xy[row, 0],
@@ -215,5 +215,5 @@ def _extremes(case: Case, xy: Matrix, colouring: Colouring) -> list[dict[str, An
             "arrowwidth": 1.5,
         }
         for row, offset in ends
-        if values[row] != 0
+        if np.count_nonzero(values == values[row]) < len(values) / 10
     ]

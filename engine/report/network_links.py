@@ -17,7 +17,10 @@ from .theme import ACCENT, CONGESTION, NEUTRAL, faded, hover, literal
 
 Trace: TypeAlias = dict[str, Any]
 
-_MOST_ARROWS = 250
+CROWDED_FROM = 500
+"""From this many buses the figure uses WebGL, and a binding line needs a mark to be found."""
+
+_MOST_ARROWS = 600
 _FLOWS_WRITTEN_UP_TO = 11
 _WIDTHS = (1.0, 1.8, 2.8, 4.2)
 _NO_FLOW = 1e-6
@@ -56,7 +59,20 @@ class Links:
         marker["symbol"] = np.where(np.abs(flows[rows]) > _NO_FLOW, "arrow", "circle").tolist()
         marker["line"] = {"width": 0}
         style = {"mode": "markers", "marker": marker, "showlegend": False, **hover(texts)}
-        return [{**coordinates(self.middle[rows]), "name": "Flows", **style}]
+        # Never WebGL, which draws a texture for every angle and can hold few of them.
+        return [{"type": "scatter", **coordinates(self.middle[rows]), "name": "Flows", **style}]
+
+    def diamonds(self, rows: Indices, texts: list[str], size: int) -> Trace:
+        """A mark beside the arrow of each line that is part of a binding limit."""
+        outline = {"color": "#FFFFFF", "width": size / 8}
+        return {
+            **coordinates(0.75 * self.start[rows] + 0.25 * self.end[rows]),
+            "name": "Binding marks",
+            "mode": "markers",
+            "marker": {"symbol": "diamond", "size": size, "color": CONGESTION, "line": outline},
+            "showlegend": False,
+            **hover(texts),
+        }
 
 
 def coordinates(points: Matrix) -> Trace:
@@ -87,15 +103,18 @@ def flow_links(clearing: Clearing, xy: Matrix, weight: float) -> tuple[list[Trac
 
     free = np.flatnonzero(live & ~binding)
     free = free[np.argsort(-size[free], kind="stable")[:_MOST_ARROWS]]
-    sizes = ((7 + 6 * size[free]) * max(weight, 0.7)).round(1)
+    sizes = ((7 + 6 * size[free]) * max(weight, 0.85)).round(1)
     below += links.arrows(free, flows, _branch_texts(clearing, free), color=NEUTRAL, size=sizes)
 
     full = np.flatnonzero(binding)
+    texts = _branch_texts(clearing, full)
     above = [
         *_dc_lines(clearing, xy),
         *links.lines(full, "Binding limit", color=CONGESTION, width=max(4 * weight, 3)),
-        *links.arrows(full, flows, _branch_texts(clearing, full), color=CONGESTION, size=7 + 9 * weight),
+        *links.arrows(full, flows, texts, color=CONGESTION, size=15),
     ]
+    if len(xy) >= CROWDED_FROM and len(full):
+        above.append(links.diamonds(full, texts, 12))
     if len(table) <= _FLOWS_WRITTEN_UP_TO and len(xy) <= 2 * _FLOWS_WRITTEN_UP_TO:
         above.append(_written_flows(links, np.flatnonzero(live), flows))
     return below, above
@@ -172,12 +191,5 @@ def _interfaces(clearing: Clearing, links: Links) -> list[Trace]:
         f"<br>Binding: shadow price {dollars(part['shadow_price'])}/MWh"
         for part in table.iloc[interface[binds]].to_dict("records")
     ]
-    handles = {
-        **coordinates(0.7 * links.start[rows] + 0.3 * links.end[rows]),
-        "name": "Interfaces",
-        "mode": "markers",
-        "marker": {"symbol": "diamond", "size": 8, "color": CONGESTION},
-        "showlegend": False,
-        **hover(texts),
-    }
-    return [*links.lines(rows, "Binding interface", color=faded(CONGESTION, 0.3), width=11), handles]
+    band = links.lines(rows, "Binding interface", color=faded(CONGESTION, 0.3), width=11)
+    return [*band, links.diamonds(rows, texts, 8)]

@@ -66,6 +66,9 @@ def stack_figure(clearing: Clearing, stack: OfferStack) -> go.Figure:
             )
     if len(bids):
         _add_bids(figure, bids)
+    # A sloped offer's last slice lies at its mean price, but its marginal MW lies at the bus's price.
+    reached = np.append(must_run, supply["end"])[np.searchsorted(supply["price"], supply["lmp"])]
+    supply = supply.assign(end=supply["end"].mask(supply["sloped"], reached))
     placed = pd.concat([supply, bids.assign(end=bids["end"] - bids["mw"])])
     _add_marginal(figure, placed[placed["marginal"]])
     figure.add_vline(generation, line={"color": NEUTRAL, "dash": "dash", "width": 1.5})

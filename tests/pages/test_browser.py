@@ -1,0 +1,127 @@
+"""The dashboard in Chromium, used as a visitor would use it."""
+
+import pandas as pd
+import pytest
+
+NETWORK = "[class*=st-key-network] .js-plotly-plot"
+BUS_PIXEL = """(plot, row) => {
+    const buses = plot._fullData.at(-1), {xaxis, yaxis} = plot._fullLayout;
+    const box = plot.getBoundingClientRect();
+    return [box.x + xaxis._offset + xaxis.l2p(buses.x[row]), box.y + yaxis._offset + yaxis.l2p(buses.y[row])];
+}"""
+
+
+def settle(page):
+    page.locator("[data-test-script-state=notRunning]").wait_for()
+    page.locator(f"{NETWORK} .legend").wait_for()
+
+
+def upload(page, name, content):
+    settle(page)
+    page.locator("input[type=file]").set_input_files(
+        {"name": name, "mimeType": "text/plain", "buffer": content}
+    )
+    page.locator(".context, .notice").get_by_text(name).wait_for()
+
+
+def open_clearing(page):
+    page.get_by_role("link", name="Clearing").click()
+    page.locator(".st-key-waterfall .bars").wait_for()
+    settle(page)
+
+
+def point_at_bus(page, row):
+    x, y = page.locator(NETWORK).evaluate(BUS_PIXEL, row)
+    page.mouse.move(x, y, steps=3)
+    page.locator(f"{NETWORK} .hovertext").wait_for()
+    return x, y
+
+
+def choose_pjm5(page):
+    page.get_by_text("PJM five-bus system").click()
+    page.locator(".context").get_by_text("PJM five-bus system").wait_for()
+
+
+def test_a_deep_link_to_a_cold_server_clears_the_demo(visit, expect):
+    page = visit("/clearing")
+    expect(page.locator(".context")).to_contain_text("Demo market")
+    expect(page.locator(".headline")).to_contain_text("/MWh more than bus")
+    expect(page.get_by_role("button", name="Deploy")).to_have_count(0)
+
+
+def test_upload_a_case_and_read_its_prices(visit, expect, awkward):
+    page = visit()
+    upload(page, "grid.m", (awkward.parents[2] / "sample_cases" / "pjm5.m").read_bytes())
+    open_clearing(page)
+    expect(page.locator(".headline")).to_have_text(
+        "Line E-D is full, so bus D pays $25.00/MWh more than bus E."
+    )
+    expect(page.get_by_test_id("stMetric").filter(has_text="Highest price")).to_contain_text("$35.00/MWh")
+    page.get_by_role("tab", name="Tables").click()
+    with page.expect_download() as download:
+        page.locator(".st-key-download_buses button").click()
+    prices = pd.read_csv(download.value.path())["lmp"]
+    assert prices.tolist() == pytest.approx([15.83, 23.68, 26.70, 35.0, 10.0], abs=0.005)
+
+
+def test_a_click_explains_a_bus_and_keeps_the_zoom(visit, expect):
+    page = visit()
+    choose_pjm5(page)
+    open_clearing(page)
+    page.locator(f"{NETWORK} [data-title='Zoom out']").click()
+    view = page.locator(NETWORK).evaluate("plot => plot._fullLayout.xaxis.range")
+    page.mouse.click(*point_at_bus(page, 1))
+    panel = page.locator(".st-key-explanation")
+    expect(panel).to_contain_text("One more MW at bus B costs $23.68")
+    expect(panel).to_contain_text("Confirmed.")
+    assert page.locator(NETWORK).evaluate("plot => plot._fullLayout.xaxis.range") == pytest.approx(view)
+
+    panel.get_by_role("combobox").fill("bus 3")
+    page.get_by_role("option", name="C (bus 3)").click()
+    expect(panel).to_contain_text("One more MW at bus C costs $26.70")
+
+
+def test_the_case_and_the_settings_follow_to_the_other_page(visit, expect):
+    page = visit()
+    choose_pjm5(page)
+    settle(page)
+    page.get_by_role("slider").press("ArrowRight")
+    expect(page.locator(".context")).to_contain_text("Load 101%")
+    open_clearing(page)
+    expect(page.get_by_test_id("stMetric").filter(has_text="Demand served")).to_contain_text("909 MW")
+    page.get_by_role("link", name="Open another").click()
+    expect(page.locator(".headline")).to_contain_text("A grid of 5 buses")
+    expect(page.locator(".context")).to_contain_text("Load 101%")
+
+
+def test_two_visitors_stay_apart(visit, expect, awkward, marked_up_case):
+    first = visit()
+    upload(first, "grid.m", marked_up_case)
+    second = visit()
+    expect(second.locator(".context")).to_contain_text("Demo market")
+    upload(second, "grid.m", (awkward / "triangle.m").read_bytes())
+    open_clearing(first)
+    open_clearing(second)
+    expect(first.locator(".headline")).to_contain_text("bus <b>x</b> pays")
+    expect(second.locator(".headline")).to_contain_text("bus 3 pays")
+
+
+def test_names_stay_text(visit, expect, marked_up_case):
+    page = visit()
+    upload(page, "$a$ `b` [x](y).m", marked_up_case)
+    open_clearing(page)
+    expect(page.locator(".case-title")).to_have_text("$a$ `b` [x](y).m")
+    expect(page.locator(".headline")).to_have_text(
+        "Line $a$-<b>x</b> is full, so bus <b>x</b> pays $25.00/MWh more than bus $a$."
+    )
+    expect(page.locator(".st-key-explanation")).to_contain_text("`code` rises")
+    expect(page.locator(".st-key-waterfall")).to_contain_text("Line $a$-<b>x</b>")
+    expect(page.locator(".st-key-stack")).to_contain_text(":red[x]")
+    for row, name in enumerate(["%{y}", ":smile:", "[x](y)", "<b>x</b>", "$a$"]):
+        expect(page.locator(NETWORK)).to_contain_text(name)
+        point_at_bus(page, row)
+        expect(page.locator(f"{NETWORK} .hovertext")).to_contain_text(f"Bus {name}")
+    page.get_by_role("tab", name="Money").click()
+    for name in ("<img src=x>", "**Alta**", "<i>o</i>", "%{x}"):
+        expect(page.locator(".ytick").get_by_text(name, exact=True)).to_be_visible()
+    expect(page.locator(".katex, img[src=x], a[href=y]")).to_have_count(0)
