@@ -11,7 +11,7 @@ import streamlit as st
 import engine
 from engine.case import column, labels
 from engine.network.layout import bus_positions
-from engine.report.network_figure import Colouring, network_figure
+from engine.report.network_figure import ALL_VALUES_UP_TO, Colouring, network_figure
 from pages import _state
 
 _WHEEL_ZOOM_FROM = 100
@@ -26,7 +26,7 @@ class _Drawing:
 
 
 def diagram(colouring: Colouring, clearing: engine.Clearing | None = None) -> None:
-    st.plotly_chart(_figure(colouring, clearing, None), key="network", **_options(colouring))
+    st.plotly_chart(_figure(colouring, clearing, None), key=_key(colouring), **_options(colouring))
 
 
 def clickable_diagram(colouring: Colouring, clearing: engine.Clearing, bus: int) -> None:
@@ -39,7 +39,7 @@ def clickable_diagram(colouring: Colouring, clearing: engine.Clearing, bus: int)
     last: _Drawing | None = st.session_state.get("drawing")
     if last is None or last.subject != subject or last.key not in st.session_state:
         st.session_state["drawings"] = number = st.session_state.get("drawings", 0) + 1
-        last = _Drawing(subject, f"network_{number}", _figure(colouring, clearing, bus))
+        last = _Drawing(subject, f"{_key(colouring)}_{number}", _figure(colouring, clearing, bus))
         st.session_state["drawing"] = last
     on_click = partial(_clicked, last.key, len(last.figure.data) - 1)
     st.plotly_chart(
@@ -71,6 +71,11 @@ def _figure(colouring: Colouring, clearing: engine.Clearing | None, ringed: int 
     with st.spinner("Laying out the network…", show_time=True):
         xy = _state.of_case(bus_positions)
     return network_figure(_state.workspace().case, xy, colouring, clearing, ringed)
+
+
+def _key(colouring: Colouring) -> str:
+    """The style sheet hides the names on a dense diagram in a narrow window."""
+    return "network" if len(colouring.values) <= ALL_VALUES_UP_TO else "network_dense"
 
 
 def _options(colouring: Colouring) -> dict[str, Any]:

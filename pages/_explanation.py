@@ -29,7 +29,8 @@ def explanation(bus: int) -> None:
     limits, moves, detail = st.tabs(["What each limit adds", "Who moves", "Limits in detail"])
     with limits:
         alt = "From the average price to the price of this bus, limit by limit"
-        _widgets.chart(waterfall_figure(result), alt, key="waterfall", toolbar=False)
+        several_islands = bool(_state.clearing().buses["island"].max() > 1)
+        _widgets.chart(waterfall_figure(result, several_islands), alt, key="waterfall", toolbar=False)
     with moves:
         _tables.table(
             result.moves, "moves", {"cost": _MOVE_COST}, ("name", "change_mw", "offer_price", "cost")

@@ -1,6 +1,7 @@
 """Text that may quote a user's names. Streamlit's own elements would run it as Markdown."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from html import escape
 from typing import Literal
 
@@ -38,13 +39,13 @@ def notice(kind: Literal["error", "warning", "success"], text: str, title: str =
 
 
 def warnings(texts: Sequence[str]) -> None:
-    """One is shown in full and several are folded away, in a slot that is there even for none."""
+    """A couple are shown in full and more are folded away, in a slot that is there even for none."""
     with st.container():
-        if not texts:
-            return
-        if len(texts) == 1:
-            notice("warning", texts[0])
-            return
-        with st.expander(counted(len(texts), "warning"), icon=":material/warning:"):
+        folded = len(texts) > 2
+        with (
+            st.expander(counted(len(texts), "warning"), icon=":material/warning:")
+            if folded
+            else nullcontext()
+        ):
             for text in texts:
                 notice("warning", text)

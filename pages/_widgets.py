@@ -15,7 +15,7 @@ class KeyFigure:
 
 
 def key_figures(*figures: KeyFigure, key: str) -> None:
-    with st.container(horizontal=True, key=f"figures_{key}"):
+    with st.container(horizontal=True, gap="xsmall", key=f"figures_{key}"):
         for figure in figures:
             st.metric(figure.label, figure.value.replace("$", r"\$"), help=figure.help, border=True)
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Indices, Matrix
 
 _LETTER_WIDTH, _LINE_HEIGHT = 5.4, 12.0
+_OVERHANG = 3.2  # how far a label may reach past the outermost points, in their widths
 _SIDES = {"top center": (0, 1), "bottom center": (0, -1), "middle right": (1, 0), "middle left": (-1, 0)}
 
 
@@ -19,7 +20,7 @@ def place_labels(
     """
     taken = np.hstack([pixels - radius, pixels + radius])
     ink = np.linspace(pixels[lines[0]], pixels[lines[1]], 40).reshape(-1, 2)
-    left, right = pixels[:, 0].min() - 30, pixels[:, 0].max() + 30
+    left, right = pixels[:, 0].min() - 2 * radius * _OVERHANG, pixels[:, 0].max() + 2 * radius * _OVERHANG
     names, directions = list(_SIDES), np.array(list(_SIDES.values()))
     sides = {}
     for point in order.tolist():
@@ -29,7 +30,7 @@ def place_labels(
         blocked = ((taken[:, :2] < high) & (taken[:, 2:] > low)).all(axis=2).any(axis=1)
         crossed = ((ink > low) & (ink < high)).all(axis=2).sum(axis=1)
         outside = (low[:, 0, 0] < left) | (high[:, 0, 0] > right)
-        cost = crossed + 100 * outside
+        cost = crossed + 100 * (outside & (directions[:, 0] != 0))
         if not blocked.all():
             best = int(np.argmin(np.where(blocked, np.inf, cost)))
             taken = np.vstack([taken, [*low[best, 0], *high[best, 0]]])

@@ -9,11 +9,12 @@ import plotly.graph_objects as go
 from ..arrays import Mask, Matrix, Vector
 from ..case import Case, column, labels, positions
 from ..clearing import Clearing
+from ..text import dollars
 from .label_placement import place_labels
 from .network_links import CROWDED_FROM, Trace, coordinates, flow_links, plain_links
 from .theme import LOW_TO_HIGH, NEUTRAL, ColourRange, colour_marker, colour_range, literal, new_figure
 
-_ALL_VALUES_UP_TO = 15
+ALL_VALUES_UP_TO = 15
 _NAMES_UP_TO = 150
 _LONGEST_NAME = 18
 _PLOT_PIXELS = np.array([580.0, 470.0])  # about the smallest area for which labels are kept apart
@@ -32,6 +33,12 @@ class Colouring:
 
     def text(self, value: float) -> str:
         return f"{round(value, self.digits) + 0.0:,.{self.digits}f}"
+
+    def amount(self, value: float) -> str:
+        """With its unit: $12.00/MWh, or 30.0 MW."""
+        if self.unit.startswith("$"):
+            return dollars(value, self.digits) + self.unit[1:]
+        return f"{self.text(value)} {self.unit}"
 
 
 def price_colouring(clearing: Clearing) -> Colouring:
@@ -54,22 +61,29 @@ def network_figure(
     crowded = count >= CROWDED_FROM
     traces = [*below, *buses, *above] if crowded else [*below, *above, *buses]
     if count <= _NAMES_UP_TO:
-        traces.append(_names(case, xy, colouring, size))
+        traces.append(_names(case, xy, colouring, size, ringed))
     for trace in traces:
         # Without these, Plotly dims every marker and text but the one clicked.
         trace |= {"unselected": {"marker": {"opacity": 1}}, "selected": {"textfont": {"color": NEUTRAL}}}
     traces.append(_targets(case, xy, colouring, size, ringed))
 
-    margin = 0.16 if count <= _ALL_VALUES_UP_TO else 0.05
+    margin = 0.2 if count <= ALL_VALUES_UP_TO else 0.06
     x_range, y_range = ([-margin, end + margin] for end in xy.max(axis=0))
     figure = new_figure(
         560 if count <= _NAMES_UP_TO and y_range[1] < 0.9 else 620,
-        xaxis={"visible": False, "range": x_range},
-        yaxis={"visible": False, "range": y_range, "scaleanchor": "x"},
+        xaxis={"visible": False, "range": x_range, "constrain": "domain"},
+        yaxis={"visible": False, "range": y_range, "scaleanchor": "x", "constrain": "domain"},
         dragmode="pan",
         showlegend=True,
         margin={"t": 56},
-        legend={"itemclick": False, "itemdoubleclick": False, "font": {"size": 12}},
+        legend={
+            "yref": "container",
+            "y": 0.95,
+            "yanchor": "top",
+            "itemclick": False,
+            "itemdoubleclick": False,
+            "font": {"size": 12},
+        },
         annotations=_extremes(case, xy, colouring) if count > _NAMES_UP_TO else [],
     )
     return figure.add_traces([{"type": "scattergl" if crowded else "scatter", **trace} for trace in traces])
@@ -146,8 +160,7 @@ def _colour_bar(colouring: Colouring, span: ColourRange) -> dict[str, Any]:
 def _targets(case: Case, xy: Matrix, colouring: Colouring, size: float, ringed: int | None) -> Trace:
     """An unseen ring on every bus. It carries the hover text, and shows itself when it is clicked."""
     values = [
-        f"{colouring.text(value)} {colouring.unit}" if np.isfinite(value) else "none"
-        for value in colouring.values.tolist()
+        colouring.amount(value) if np.isfinite(value) else "none" for value in colouring.values.tolist()
     ]
     ring = {"symbol": "circle-open", "size": size, "color": "#8B5CF6", "line": {"width": 3}}
     return {
@@ -165,17 +178,17 @@ def _targets(case: Case, xy: Matrix, colouring: Colouring, size: float, ringed: 
     }
 
 
-def _names(case: Case, xy: Matrix, colouring: Colouring, size: float) -> Trace:
+def _names(case: Case, xy: Matrix, colouring: Colouring, size: float, ringed: int | None) -> Trace:
     """As many names as fit, those of the most unusual values first."""
     names, values = labels(case).buses, colouring.values
-    few = len(xy) <= _ALL_VALUES_UP_TO
+    few = len(xy) <= ALL_VALUES_UP_TO
     texts = [literal(name, _LONGEST_NAME) for name in names]
     shown = [name[:_LONGEST_NAME] for name in names]
     known = np.isfinite(values)
     if few:
         for row in np.flatnonzero(known):
-            texts[row] = f"<b>{texts[row]}</b>  {colouring.text(values[row])}"
-            shown[row] += f"   {colouring.text(values[row])}"
+            texts[row] = f"<b>{texts[row]}</b><br>{colouring.amount(values[row])}"
+            shown[row] = max(shown[row], colouring.amount(values[row]), key=len)
     unusual = np.abs(values - np.median(values[known])) if known.any() else values
     pixels = xy * (_PLOT_PIXELS / np.maximum(xy.max(axis=0), 1e-9)).min()
     lines = positions(case, "branches", "from_bus"), positions(case, "branches", "to_bus")
@@ -184,7 +197,10 @@ def _names(case: Case, xy: Matrix, colouring: Colouring, size: float) -> Trace:
         **coordinates(xy[list(sides)]),
         "name": "Names",
         "mode": "markers+text",
-        "marker": {"size": _ring(size) if few else size, "color": "rgba(0,0,0,0)"},
+        "marker": {
+            "size": [_ring(size) if few or row == ringed else size for row in sides],
+            "color": "rgba(0,0,0,0)",
+        },
         "text": [texts[row] for row in sides],
         "textposition": list(sides.values()),
         "textfont": {"size": 13 if few else 10.5},
@@ -206,8 +222,7 @@ def _extremes(case: Case, xy: Matrix, colouring: Colouring) -> list[dict[str, An
             "y": xy[row, 1],
             "ax": 40 if xy[row, 0] < xy[:, 0].max() / 2 else -40,
             "ay": offset,
-            "text": f"Bus {literal(labels(case).buses[row], _LONGEST_NAME)}: "
-            f"{colouring.text(values[row])} {colouring.unit}",
+            "text": f"Bus {literal(labels(case).buses[row], _LONGEST_NAME)}: {colouring.amount(values[row])}",
             "font": {"color": "#FFFFFF", "size": 11},
             "bgcolor": "#3B4656",
             "borderpad": 3,

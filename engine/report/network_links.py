@@ -3,6 +3,7 @@
 Many lines share one trace, so the number of traces does not grow with the case.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -62,14 +63,14 @@ class Links:
         # Never WebGL, which draws a texture for every angle and can hold few of them.
         return [{"type": "scatter", **coordinates(self.middle[rows]), "name": "Flows", **style}]
 
-    def diamonds(self, rows: Indices, texts: list[str], size: int) -> Trace:
-        """A mark beside the arrow of each line that is part of a binding limit."""
-        outline = {"color": "#FFFFFF", "width": size / 8}
+    def diamonds(self, rows: Indices, texts: list[str]) -> Trace:
+        """A mark beside the arrow of each binding line."""
+        outline = {"color": "#FFFFFF", "width": 1.5}
         return {
             **coordinates(0.75 * self.start[rows] + 0.25 * self.end[rows]),
             "name": "Binding marks",
             "mode": "markers",
-            "marker": {"symbol": "diamond", "size": size, "color": CONGESTION, "line": outline},
+            "marker": {"symbol": "diamond", "size": 12, "color": CONGESTION, "line": outline},
             "showlegend": False,
             **hover(texts),
         }
@@ -96,13 +97,17 @@ def flow_links(clearing: Clearing, xy: Matrix, weight: float) -> tuple[list[Trac
     flows, live, binding = (table[name].to_numpy() for name in ("flow_mw", "in_service", "binding"))
     size = np.sqrt(np.abs(flows) / max(np.abs(flows).max(initial=0), _NO_FLOW))
     grade = np.minimum((size * len(_WIDTHS)).astype(int), len(_WIDTHS) - 1)
-    below = [*_out_of_service(links, np.flatnonzero(~live)), *_interfaces(clearing, links)]
+    banded = np.isin(np.arange(len(flows)), list(_interface_notes(clearing))) & live
+    below = [
+        *_out_of_service(links, np.flatnonzero(~live)),
+        *links.lines(np.flatnonzero(banded), "Binding interface", color=faded(CONGESTION, 0.3), width=11),
+    ]
     for number, width in enumerate(_WIDTHS):
         rows = np.flatnonzero(live & (grade == number))
         below += links.lines(rows, "Branch", False, color=faded(NEUTRAL, 0.6), width=width * weight)
 
     free = np.flatnonzero(live & ~binding)
-    free = free[np.argsort(-size[free], kind="stable")[:_MOST_ARROWS]]
+    free = free[np.lexsort((-size[free], ~banded[free]))[:_MOST_ARROWS]]
     sizes = ((7 + 6 * size[free]) * max(weight, 0.85)).round(1)
     below += links.arrows(free, flows, _branch_texts(clearing, free), color=NEUTRAL, size=sizes)
 
@@ -111,25 +116,35 @@ def flow_links(clearing: Clearing, xy: Matrix, weight: float) -> tuple[list[Trac
     above = [
         *_dc_lines(clearing, xy),
         *links.lines(full, "Binding limit", color=CONGESTION, width=max(4 * weight, 3)),
-        *links.arrows(full, flows, texts, color=CONGESTION, size=15),
+        *links.arrows(full, flows, texts, color=CONGESTION, size=17),
     ]
     if len(xy) >= CROWDED_FROM and len(full):
-        above.append(links.diamonds(full, texts, 12))
-    if len(table) <= _FLOWS_WRITTEN_UP_TO and len(xy) <= 2 * _FLOWS_WRITTEN_UP_TO:
+        above.append(links.diamonds(full, texts))
+    if 0 < len(table) <= _FLOWS_WRITTEN_UP_TO and len(xy) <= 2 * _FLOWS_WRITTEN_UP_TO:
         above.append(_written_flows(links, np.flatnonzero(live), flows))
     return below, above
 
 
 def _written_flows(links: Links, rows: Indices, flows: Vector) -> Trace:
     across, up = (links.end[rows] - links.start[rows]).T
-    sides = [abs(up) < abs(across) / 3, abs(across) < abs(up) / 3, across * up > 0]
+    # Each label takes the side of its line that faces away from the middle of the diagram.
+    east = links.middle[rows, 0] >= links.middle[:, 0].mean()
+    rises = across * up > 0
+    sides = {
+        "top center": abs(up) < abs(across) / 3,
+        "middle right": (abs(across) < abs(up) / 3) & east,
+        "middle left": abs(across) < abs(up) / 3,
+        "bottom right": rises & east,
+        "top left": rises,
+        "top right": east,
+    }
     return {
         **coordinates(links.middle[rows]),
         "name": "Flows in MW",
         "mode": "markers+text",
         "marker": {"size": 12, "color": "rgba(0,0,0,0)"},
         "text": [megawatts(round(abs(flow), 1)) for flow in flows[rows].tolist()],
-        "textposition": np.select(sides, ["top center", "middle right", "top left"], "top right").tolist(),
+        "textposition": np.select(list(sides.values()), list(sides), "bottom left").tolist(),
         "textfont": {"size": 11},
         "hoverinfo": "skip",
         "showlegend": False,
@@ -141,7 +156,7 @@ def _out_of_service(links: Links, rows: Indices) -> list[Trace]:
 
 
 def _branch_texts(clearing: Clearing, rows: Indices) -> list[str]:
-    case, texts = clearing.case, []
+    case, notes, texts = clearing.case, _interface_notes(clearing), []
     ends = positions(case, "branches", "from_bus"), positions(case, "branches", "to_bus")
     for row, branch in zip(rows, clearing.branches.iloc[rows].to_dict("records"), strict=True):
         lines = [
@@ -152,7 +167,7 @@ def _branch_texts(clearing: Clearing, rows: Indices) -> list[str]:
             lines.append(f"{branch['loading']:.0%} of its {megawatts(branch['limit_mw'])} rating")
         if branch["binding"]:
             lines.append(f"Binding: shadow price {dollars(branch['shadow_price'])}/MWh")
-        texts.append("<br>".join(lines))
+        texts.append("<br>".join(lines + notes.get(int(row), [])))
     return texts
 
 
@@ -178,18 +193,15 @@ def _dc_lines(clearing: Clearing, xy: Matrix) -> list[Trace]:
     ]
 
 
-def _interfaces(clearing: Clearing, links: Links) -> list[Trace]:
-    """A broad band under each branch of a binding interface."""
-    table = clearing.interfaces
-    interface = positions(clearing.case, "interface_terms", "interface")
-    binds = table["binding"].to_numpy()[interface]
-    rows = positions(clearing.case, "interface_terms", "branch")[binds]
-    if not len(rows):
-        return []
-    texts = [
-        f"<b>Interface {literal(part['name'])}</b><br>{megawatts(part['flow_mw'])} in all"
-        f"<br>Binding: shadow price {dollars(part['shadow_price'])}/MWh"
-        for part in table.iloc[interface[binds]].to_dict("records")
-    ]
-    band = links.lines(rows, "Binding interface", color=faded(CONGESTION, 0.3), width=11)
-    return [*band, links.diamonds(rows, texts, 8)]
+def _interface_notes(clearing: Clearing) -> dict[int, list[str]]:
+    """Lines of hover text for each branch, by its row, that is part of a binding interface."""
+    table = clearing.interfaces.to_dict("records")
+    notes: defaultdict[int, list[str]] = defaultdict(list)
+    terms = (positions(clearing.case, "interface_terms", name).tolist() for name in ("interface", "branch"))
+    for interface, branch in zip(*terms, strict=True):
+        if (part := table[interface])["binding"]:
+            notes[branch] += [
+                f"Part of interface {literal(part['name'])}, which binds at {megawatts(part['flow_mw'])}",
+                f"Its shadow price is {dollars(part['shadow_price'])}/MWh",
+            ]
+    return dict(notes)

@@ -58,7 +58,7 @@ def sorted_prices_figure(clearing: Clearing) -> go.Figure:
     return figure
 
 
-def waterfall_figure(explanation: PriceExplanation) -> go.Figure:
+def waterfall_figure(explanation: PriceExplanation, several_islands: bool = False) -> go.Figure:
     """The island's average price, what each limit adds to it, and the bus's price that results."""
     summary, limits = explanation.summary, explanation.constraints
     kept = len(limits) if len(limits) <= _MOST_LIMITS + 1 else _MOST_LIMITS
@@ -72,7 +72,7 @@ def waterfall_figure(explanation: PriceExplanation) -> go.Figure:
         adds.append(float(limits["adds"][kept:].sum()))
         details.append("")
     start, price = summary["reference_price"], summary["lmp"]
-    names = ["Average price", *names, f"Price at bus {summary['name']}"]
+    names = ["Average price" + " in its island" * several_islands, *names, f"Price at bus {summary['name']}"]
     amounts = [dollars(start), *(f"{'+' * (add >= 0)}{dollars(add)}" for add in adds), dollars(price)]
     levels = start + np.cumsum([0.0, *adds])
     rows = np.arange(len(names))

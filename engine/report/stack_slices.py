@@ -9,7 +9,7 @@ from ..analysis.stack import OfferStack
 from ..case import column
 from ..clearing import Clearing
 
-_SLICES_IN_ALL, _MOST_PER_STEP = 1000, 12
+_SLICES_IN_ALL, _MOST_PER_STEP = 1000, 30
 _THINNEST_MW = 1e-6
 
 

@@ -40,7 +40,8 @@ def stack_sentence(clearing: Clearing, stack: OfferStack) -> str:
     ]
     if forced:
         extra = dollars(stack.redispatch_cost, 0)
-        sentences.append(f"The limits constrain {listed(forced)}, which adds {extra}/h to the cost.")
+        scope = ", with the cost of shortage counted in" if clearing.summary["shortage_cost"] else ""
+        sentences.append(f"The limits constrain {listed(forced)}, which adds {extra}/h to the cost{scope}.")
     elif np.isnan(stack.redispatch_cost):
         sentences.append(
             "Without the limits the cost would have no lowest value, so there is no merit order."
