@@ -39,7 +39,8 @@ class InfeasibleError(NodalisError):
     """No dispatch meets the load within the limits.
 
     `buses` (bus, name, short_mw, surplus_mw) is the least change of load that makes the case
-    feasible. `constraints` (constraint, limit_mw, relief, overload_mw) lists the limits at fault:
+    feasible. `constraints` (constraint, limit_mw, relief, overload_mw, kind, element) lists
+    the limits at fault:
     `relief` is the MW of that change saved per MW of extra limit, and `overload_mw` is the part of
     an overload that no change of load removes.
     """

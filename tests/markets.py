@@ -133,11 +133,20 @@ def random_market(seed, ties=False, sloped=None):
 
 
 @cache
-def feasible_markets(wanted):
+def feasible_markets(wanted, model="dc"):
     """The first random markets that clear. Every other one has ties."""
     markets = []
     for seed in count():
         with suppress(InfeasibleError):
-            markets.append(clear(random_market(seed, ties=len(markets) % 2 == 1)).case)
+            markets.append(clear(random_market(seed, ties=len(markets) % 2 == 1), model).case)
         if len(markets) == wanted:
             return markets
+
+
+def cheaper(case, amount):
+    """The case with every offer lowered."""
+    units, steps = case.units, case.table("unit_steps")
+    return case.replace(
+        units=units.assign(price=units["price"] - amount),
+        unit_steps=steps.assign(price=steps["price"] - amount),
+    )

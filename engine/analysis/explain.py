@@ -10,15 +10,15 @@ from ..arrays import Vector
 from ..case import column, find_bus, labels
 from ..clearing import Clearing, solution_of
 from ..clearing.blocks import Source
+from ..clearing.models import solve_market
 from ..clearing.outcomes import Deadline, user_errors
 from ..clearing.path import Step, first_move
-from ..clearing.program import Inputs, Point
+from ..clearing.program import Point
 from ..clearing.solution import Solution
-from ..clearing.solve import solve
-from ..clearing.ties import TIGHT, binding_limits
+from ..clearing.ties import TIGHT
 from ..errors import InputError
 from ..text import dollars, megawatts
-from .congestion import load_weights, shift_factors
+from .reference import Reference, load_weights
 
 _NO_MOVE = 1e-9
 
@@ -28,7 +28,8 @@ class PriceExplanation:
     """Two sums that each give the price, and a re-solve that confirms it.
 
     `moves` lists what changes per MW of extra load; its `cost` column adds up to the price.
-    `constraints` lists what each binding limit `adds` to the island's load-weighted average price.
+    `constraints` lists what each binding limit `adds` to the island's load-weighted average
+    price and the loss component.
     docs/results.md defines the columns and the summary.
     """
 
@@ -62,16 +63,16 @@ def explain_price(clearing: Clearing, bus: int | str) -> PriceExplanation:
     direction.injection[row] = -sign
     with user_errors():
         step = first_move(solution.active, direction, deadline)
-        check = _resolve(solution, step, direction, row, sign, deadline)
+        check = _resolve(solution, step, row, sign, deadline)
 
-    island = solution.market.network.island == solution.market.network.island[row]
-    weights = load_weights(solution, island)
+    reference = Reference(solution, load_weights(solution))
     summary = {
         "bus": column(clearing.case, "buses", "bus")[row : row + 1].tolist()[0],
         "name": name,
         "lmp": float(step.point.prices[row]),
         "direction": "more" if sign > 0 else "less",
-        "reference_price": float(weights @ step.point.prices),
+        "reference_price": float(reference.average(step.point.prices)[row]),
+        "loss": float(-reference.average(step.point.prices)[row] * reference.loss_factors[row]) + 0.0,
         "holds_for_mw": step.end,
         **check,
     }
@@ -79,24 +80,23 @@ def explain_price(clearing: Clearing, bus: int | str) -> PriceExplanation:
         summary,
         tuple(_warnings(solution, row, summary)),
         _moves(solution, step.point, sign * step.rate.value[: solution.program.blocks]),
-        _constraints(solution, step.point, row, weights),
+        _constraints(solution, step.point, row, reference),
     )
 
 
-def _resolve(
-    solution: Solution, step: Step, direction: Inputs, row: int, sign: float, deadline: Deadline
-) -> dict[str, Any]:
+def _resolve(solution: Solution, step: Step, row: int, sign: float, deadline: Deadline) -> dict[str, Any]:
     """Clear again from nothing with 1 MW more, or less than that if the active set changes sooner."""
     size = 1.0 if step.end > 1 else step.end / 2
-    program = solution.program.with_inputs(solution.program.inputs.moved(direction, size))
-    after = solve(program, deadline).solve(program.inputs).value[: program.blocks]
-    resolved = sign * program.cost_change(solution.x, after) / size
+    demand = solution.market.fixed_demand.copy()
+    demand[row] += sign * size
+    after = solve_market(solution.market.changed(fixed_demand=demand), deadline)
+    resolved = sign * solution.program.cost_change(solution.x, after.x) / size
     predicted = float(step.point.prices[row] + step.rate.prices[row] * size / 2)
     return {
         "check_mw": size,
         "predicted_cost": predicted,
         "resolved_cost": resolved,
-        "confirmed": bool(abs(resolved - predicted) <= 1e-4 * max(1.0, abs(predicted))),
+        "confirmed": bool(abs(resolved - predicted) <= max(1e-3, 1e-4 * abs(predicted))),
     }
 
 
@@ -117,7 +117,10 @@ def _warnings(solution: Solution, row: int, summary: dict[str, Any]) -> list[str
             f"so the re-solve uses {megawatts(summary['check_mw'])}."
         )
     if not summary["confirmed"]:
-        warnings.append("The re-solve does not match the price to 0.01%. Treat this explanation with care.")
+        warnings.append(
+            "The re-solve does not match the price. With losses, it may have met a limit sooner than "
+            "predicted, or found another local optimum."
+        )
     return warnings
 
 
@@ -133,11 +136,12 @@ def _moves(solution: Solution, point: Point, rates: Vector) -> pd.DataFrame:
         Source.SPILLED: ("Spilled supply at {}", names.buses),
     }
     parts = [(Source(blocks.source[block]), blocks.element[block]) for block in moving]
+    is_bid = (blocks.source == Source.UNIT) & (blocks.origin + blocks.upper <= 0)
     offers = (blocks.price + blocks.slope * point.value[: len(blocks)])[moving]
     return pd.DataFrame(
         {
             "name": [wording[source][0].format(wording[source][1][element]) for source, element in parts],
-            "kind": [source.name.lower() for source, _ in parts],
+            "kind": np.where(is_bid[moving], "bid", [source.name.lower() for source, _ in parts]),
             "unit": pd.array(
                 [element + 1 if source == Source.UNIT else None for source, element in parts], "Int64"
             ),
@@ -149,19 +153,15 @@ def _moves(solution: Solution, point: Point, rates: Vector) -> pd.DataFrame:
     )
 
 
-def _constraints(solution: Solution, point: Point, row: int, weights: Vector) -> pd.DataFrame:
-    market, binding = solution.market, binding_limits(solution.program, point)
-    transfer = weights.copy()
-    transfer[row] -= 1.0
-    loading = shift_factors(solution, binding, transfer)
+def _constraints(solution: Solution, point: Point, row: int, reference: Reference) -> pd.DataFrame:
+    shadow_prices = np.maximum(solution.binding.shared(point), 0.0)
+    loading = -reference.shift_factors_at(row)
     table = pd.DataFrame(
         {
-            "constraint": pd.Series(
-                market.limits.names(market.case, binding.limits, binding.sides), dtype=str
-            ),
-            "shadow_price": binding.shadow_prices,
+            "constraint": pd.Series(solution.binding_names, dtype=str),
+            "shadow_price": shadow_prices,
             "flow_change_mw": loading,
-            "adds": binding.shadow_prices * loading,
+            "adds": shadow_prices * loading,
         }
     )
     table = table[table["adds"].abs() > _NO_MOVE]

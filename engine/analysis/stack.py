@@ -8,11 +8,12 @@ import pandas as pd
 from ..case import column, labels
 from ..clearing import Clearing, solution_of
 from ..clearing.blocks import Source
-from ..clearing.outcomes import Deadline, UnboundedProgramError, user_errors
-from ..clearing.program import FREE, Point, Program
+from ..clearing.models import solve_market
+from ..clearing.outcomes import Deadline
+from ..clearing.program import FREE, Point
 from ..clearing.solution import Solution
-from ..clearing.solve import facing_more_load, solve
 from ..clearing.ties import TIGHT
+from ..errors import NodalisError
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class OfferStack:
 
     `must_run_mw` is the output that units cannot go below, less the demand that bids must take.
     `redispatch_cost` is what the limits add to the cost, in $/h. It and the merit-order prices are
-    NaN if the cost would have no lowest value without the limits.
+    NaN if the market does not clear without the limits.
     """
 
     offers: pd.DataFrame
@@ -66,21 +67,12 @@ def offer_stack(clearing: Clearing) -> OfferStack:
 
 
 def _without_limits(solution: Solution) -> Point:
-    program, deadline = _unlimited(solution.program), Deadline()
+    point, limits = solution.point, solution.market.limits
     if not len(solution.binding.limits):
-        return solution.point
-    with user_errors():
-        try:
-            return facing_more_load(solve(program, deadline), deadline).solve(program.inputs)
-        except UnboundedProgramError:
-            point = solution.point
-            return Point(point.value * np.nan, point.multiplier * np.nan, point.prices * np.nan)
-
-
-def _unlimited(program: Program) -> Program:
-    is_limit = np.arange(len(program.inputs.lower)) >= program.blocks + program.grid.islands
-    lower, upper = (
-        np.where(is_limit, -np.inf, program.inputs.lower),
-        np.where(is_limit, np.inf, program.inputs.upper),
-    )
-    return program.with_inputs(replace(program.inputs, lower=lower, upper=upper))
+        return point
+    no_bound = np.full(len(limits), np.inf)
+    try:
+        unlimited = solution.market.changed(limits=replace(limits, lower=-no_bound, upper=no_bound))
+        return solve_market(unlimited, Deadline()).point
+    except NodalisError:
+        return Point(point.value * np.nan, point.multiplier * np.nan, point.prices * np.nan)

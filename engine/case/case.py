@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
@@ -102,7 +101,16 @@ def labels(case: Case) -> Labels:
 def find_bus(case: Case, bus: object) -> int:
     """The row (from 0) of the bus with this id or, failing that, this name."""
     wanted = str(bus).strip()
-    for candidates in (column(case, "buses", "bus").astype(str), np.array(labels(case).buses)):
-        if (found := np.flatnonzero(candidates == wanted)).size:
-            return int(found[0])
-    raise InputError(f"The case has no bus {wanted}.")
+    if wanted not in labels(case).bus_rows:
+        raise InputError(f"The case has no bus {wanted}.")
+    return labels(case).bus_rows[wanted]
+
+
+def find_unit(case: Case, unit: object) -> int:
+    """The row (from 0) of the unit with this number or, failing that, this name."""
+    wanted, names = str(unit).strip(), labels(case).units
+    if wanted.isdecimal() and 1 <= float(wanted) <= len(names):
+        return int(wanted) - 1
+    if wanted not in names:
+        raise InputError(f"The case has no unit {wanted}. Its units are numbered from 1 to {len(names):,}.")
+    return names.index(wanted)

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
-from ..arrays import Indices
+from ..arrays import Indices, Mask
 
 
 class Labels:
@@ -37,6 +38,19 @@ class Labels:
     def reversed_branches(self) -> list[str]:
         """The branches as seen from the to end, for flows that run that way."""
         return self._by_ends("branches", reverse=True)
+
+    @cached_property
+    def transformers(self) -> Mask:
+        """The branches that join two voltage levels."""
+        level = self._tables["buses"]["base_kv"].to_numpy()
+        start, end = (level[self._positions["branches", bus]] for bus in ("from_bus", "to_bus"))
+        return np.asarray((start != end) & (start > 0) & (end > 0))
+
+    @cached_property
+    def bus_rows(self) -> dict[str, int]:
+        """The row (from 0) of each bus's label and of its id. An id wins over another bus's name."""
+        ids = (str(bus) for bus in self._tables["buses"]["bus"].tolist())
+        return {key: row for keys in (self.buses, ids) for row, key in enumerate(keys)}
 
     @cached_property
     def dc_lines(self) -> list[str]:

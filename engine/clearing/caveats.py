@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Mask
 from ..case import column, labels
+from ..network.flows import LossyFlows
 from ..text import counted, dollars, listed, megawatts
 from .blocks import Source
 from .solution import Solution
@@ -13,7 +14,7 @@ from .ties import TIGHT, tied_blocks
 
 
 def caveats(solution: Solution) -> list[str]:
-    groups = _shortage, _network, _dc_lines, _prices, _twins, _dispatch
+    groups = _shortage, _network, _losses, _dc_lines, _prices, _twins, _dispatch
     return [sentence for group in groups for sentence in group(solution)]
 
 
@@ -63,6 +64,33 @@ def _network(solution: Solution) -> Iterator[str]:
         )
 
 
+def _losses(solution: Solution) -> Iterator[str]:
+    market = solution.market
+    if not isinstance(market.flows, LossyFlows):
+        return
+    network, names = market.network, labels(market.case).branches
+    if len(ignored := np.flatnonzero(network.ties & (column(market.case, "branches", "resistance_pu") != 0))):
+        yield (
+            f"Branches with no reactance are taken as lossless, so the resistance of "
+            f"{listed([names[branch] for branch in ignored], 3)} is ignored."
+        )
+    if len(gaining := np.flatnonzero(solution.losses < -TIGHT)):
+        branches = listed([names[branch] for branch in gaining], 3)
+        yield f"Losses are negative on branches with a negative resistance: {branches}."
+    standing = market.flows.losses(market.flows.of_angles(np.zeros(len(names)), 0)).sum()
+    if standing > 0.25 * solution.losses.sum() > 0:
+        yield (
+            f"{megawatts(standing)} of the losses would occur with no load at all, from unequal voltages "
+            "across branches. If the case's voltages are placeholders, so is that part."
+        )
+    prices = solution.point.prices
+    if ((market.flows.conductance > 0) & (prices[network.starts] + prices[network.ends] < -TIGHT)).any():
+        yield (
+            "Where prices are negative, wasting power in losses saves money, so the problem is not convex. "
+            "This dispatch meets the optimality conditions, but a quite different one may cost less."
+        )
+
+
 def _dc_lines(solution: Solution) -> Iterator[str]:
     market = solution.market
     gaining = np.flatnonzero(market.received(solution.sent) > solution.sent + TIGHT)
@@ -94,10 +122,10 @@ def _prices(solution: Solution) -> Iterator[str]:
 
 
 def _twins(solution: Solution) -> Iterator[str]:
-    binding, market = solution.binding, solution.market
+    binding = solution.binding
     shared = (np.bincount(binding.twin)[binding.twin] > 1) & (binding.shadow_prices > TIGHT)
     if shared.any():
-        names = market.limits.names(market.case, binding.limits[shared], binding.sides[shared])
+        names = [solution.binding_names[limit] for limit in np.flatnonzero(shared)]
         yield (
             f"Limits in parallel bind together and share their shadow price equally: {listed(names, 4)}. "
             "Raising only one of a pair saves nothing."

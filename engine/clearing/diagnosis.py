@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..arrays import Mask, Vector
 from ..case import column, labels
 from ..errors import InfeasibleError
 from ..text import counted, listed, megawatts
 from .blocks import Source, join, penalty_blocks
 from .interior import interior_point
+from .losses import least_cost_point
 from .market import Market
 from .outcomes import AbandonedError, Deadline
-from .program import Point, Program
+from .program import Point
 from .solve import solve
 
 _OVERLOAD_WEIGHT = 1e4
@@ -29,6 +31,8 @@ class Diagnosis:
     market: Market
     buses: pd.DataFrame
     constraints: pd.DataFrame
+    state: Vector
+    """The network's state once the load has been changed."""
 
     @property
     def is_infeasible(self) -> bool:
@@ -59,6 +63,8 @@ class Diagnosis:
             pairs = zip(overloaded["constraint"], overloaded["overload_mw"], strict=True)
             names = listed([f"{name} (by {megawatts(mw)})" for name, mw in pairs])
             sentences.append(f"No change of load keeps these within their limits: {names}.")
+            if not self.market.flows.linear:
+                sentences.append("Unequal voltages across a branch cause losses at any load, so check them.")
         return sentences if self.is_infeasible else [f"It misses by less than {_NEGLIGIBLE:g} MW at any bus."]
 
     def _causes(self) -> list[str]:
@@ -72,20 +78,31 @@ class Diagnosis:
 
     def _island_imbalances(self) -> list[str]:
         """The islands that would fail even with no limits."""
-        market, program = self.market, self.market.program
+        market = self.market
         network, names = market.network, labels(market.case).buses
-        need = -program.grid.values(program.inputs.injection)[: program.grid.islands]
+        drawn = (
+            market.fixed_demand
+            - market.fixed_supply
+            + market.flows.outflow @ market.flows.measures(self.state)
+        )
+        need = np.bincount(network.island[network.live_buses], drawn[network.live_buses])
+        injections, load = (
+            market.blocks.injections(network.size),
+            "load" + " with losses" * (market.model != "dc"),
+        )
         sentences = []
         for island in np.unique(network.island[self.buses.index]):
-            gain = program.injections[np.flatnonzero(network.island == island)].sum(axis=0)
+            gain = injections[np.flatnonzero(network.island == island)].sum(axis=0)
             used = (gain != 0) & (market.blocks.source <= Source.DC_LINE)
             ends = gain[used] * market.blocks.lower[used], gain[used] * market.blocks.upper[used]
             short, excess = need[island] - np.maximum(*ends).sum(), np.minimum(*ends).sum() - need[island]
             place = "" if len(need) == 1 else f" in the island of bus {names[network.references[island]]}"
             if short > _NEGLIGIBLE:
-                sentences.append(f"Load exceeds all the supply on offer{place} by {megawatts(short)}.")
+                sentences.append(
+                    f"{load.capitalize()} exceeds all the supply on offer{place} by {megawatts(short)}."
+                )
             elif excess > _NEGLIGIBLE:
-                sentences.append(f"Minimum output exceeds the load{place} by {megawatts(excess)}.")
+                sentences.append(f"Minimum output exceeds the {load}{place} by {megawatts(excess)}.")
         return sentences if len(sentences) <= 3 else [*sentences[:3], "Other islands fail in the same way."]
 
 
@@ -93,26 +110,24 @@ def diagnose(market: Market, deadline: Deadline) -> Diagnosis:
     """Minimise the unserved load plus the spilled supply, with every offer free.
 
     With all of both given up, nothing is injected anywhere. The limits that even this violates may
-    be overloaded, so the problem always has a solution.
+    be overloaded, so the DC problem always has a solution. With losses, power still flows between
+    unequal voltages, so any limit may have to give way.
     """
-    grid, limits = market.grid, market.limits
-    offers = join([market.units.blocks, market.dc_lines.blocks])
-    at_rest = grid.offset[grid.islands :]
-    excess = np.maximum(at_rest - limits.upper, 0) - np.maximum(limits.lower - at_rest, 0)
-    soft = np.flatnonzero(excess)
-    overloads = penalty_blocks(Source.OVERLOAD, soft, np.full(len(soft), np.inf), _OVERLOAD_WEIGHT)
-    blocks = join(
-        [
-            replace(offers, price=0 * offers.price, slope=0 * offers.slope),
-            *market.relief_blocks(1.0),
-            overloads,
-        ]
-    )
-    where = grid.islands + soft, np.flatnonzero(blocks.source == Source.OVERLOAD)
-    direct = sparse.csr_array((-np.sign(excess[soft]), where), shape=(grid.rows, len(blocks)))
-    point = _least_relief(market.program_for(blocks, direct), deadline)
+    grid, limits = market.first_grid, market.limits
+    at_rest = grid.equations.limit_offset - grid.values(grid.equations.balance_offset)[grid.islands :]
+    relaxed = _relaxed(market, at_rest < limits.lower, at_rest > limits.upper)
+    try:
+        point, state = _least_relief(relaxed, deadline)
+    except AbandonedError:
+        if market.flows.linear:
+            raise
+        relaxed = _relaxed(market, np.isfinite(limits.lower), np.isfinite(limits.upper))
+        point, state = _least_relief(relaxed, deadline)
 
-    x = np.where(point.value[: len(blocks)] > _NEGLIGIBLE, point.value[: len(blocks)], 0.0)
+    blocks = relaxed.blocks
+    # An interior point leaves a trace in every block; the multiplier tells which of them are real.
+    x = point.value[: len(blocks)]
+    x = np.where(x > np.maximum(point.multiplier[: len(blocks)], _NEGLIGIBLE), x, 0.0)
     buses = pd.DataFrame(
         {
             "bus": column(market.case, "buses", "bus"),
@@ -123,7 +138,10 @@ def diagnose(market: Market, deadline: Deadline) -> Diagnosis:
     )
     size = buses["short_mw"] + buses["surplus_mw"]
     multiplier = point.multiplier[len(blocks) + grid.islands :]
-    at_fault = np.argsort(-np.abs(multiplier).round(6), kind="stable")[: (np.abs(multiplier) > 1e-4).sum()]
+    value = market.limits.weights @ market.flows.measures(state)
+    room = np.minimum(limits.upper - value, value - limits.lower)
+    at_fault = np.flatnonzero(np.abs(multiplier) > np.maximum(room, 1e-4))
+    at_fault = at_fault[np.argsort(-np.abs(multiplier[at_fault]).round(6), kind="stable")]
     sides = -np.sign(multiplier[at_fault]).astype(np.intp)
     constraints = pd.DataFrame(
         {
@@ -131,16 +149,42 @@ def diagnose(market: Market, deadline: Deadline) -> Diagnosis:
             "limit_mw": limits.bounds(at_fault, sides),
             "relief": np.abs(multiplier[at_fault]),
             "overload_mw": blocks.total(Source.OVERLOAD, x, len(limits))[at_fault],
+            **limits.places(at_fault),
         }
     )
-    return Diagnosis(
-        market, buses.loc[size[size > 0].sort_values(ascending=False, kind="stable").index], constraints
+    worst_first = size[size > 0].sort_values(ascending=False, kind="stable").index
+    return Diagnosis(market, buses.loc[worst_first], constraints, state)
+
+
+def _relaxed(market: Market, soft_below: Mask, soft_above: Mask) -> Market:
+    grid, network = market.first_grid, market.network
+    offers = join([market.units.blocks, market.dc_lines.blocks])
+    soft = np.concatenate([np.flatnonzero(soft_below), np.flatnonzero(soft_above)])
+    parts = [replace(offers, price=0 * offers.price, slope=0 * offers.slope), *market.relief_blocks(1.0)]
+    if not market.flows.linear:
+        # An island with no supply at all may still have losses to cover.
+        supplied = network.island[
+            np.concatenate([offers.bus, offers.far_bus, np.flatnonzero(market.fixed_supply)])
+        ]
+        dark = np.delete(network.references, supplied)
+        parts.append(penalty_blocks(Source.UNSERVED, dark, np.full(len(dark), np.inf), 2.0))
+    blocks = join(
+        [*parts, penalty_blocks(Source.OVERLOAD, soft, np.full(len(soft), np.inf), _OVERLOAD_WEIGHT)]
+    )
+    where = grid.islands + soft, np.flatnonzero(blocks.source == Source.OVERLOAD)
+    signs = np.repeat([1.0, -1.0], [soft_below.sum(), soft_above.sum()])
+    return market.changed(
+        blocks=blocks, direct=sparse.csr_array((signs, where), shape=(grid.rows, len(blocks)))
     )
 
 
-def _least_relief(program: Program, deadline: Deadline) -> Point:
+def _least_relief(relaxed: Market, deadline: Deadline) -> tuple[Point, Vector]:
     """An interior point is preferred: it names every bus and limit that some least relief involves."""
+    if not relaxed.flows.linear:
+        return least_cost_point(relaxed, deadline)
+    program = relaxed.program()
     try:
-        return interior_point(program, deadline)
+        point = interior_point(program, deadline)
     except AbandonedError:
-        return solve(program, deadline).solve(program.inputs)
+        point = solve(program, deadline).solve(program.inputs)
+    return point, program.step(point.value[: program.blocks])

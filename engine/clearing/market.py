@@ -1,34 +1,55 @@
 """A case as a program: what each block and each row stands for."""
 
+from copy import copy
+from typing import Any
+
 import numpy as np
 
 from ..arrays import Sparse, Vector
 from ..case import Case, column, labels, positions
 from ..errors import InputError, Problem
-from ..network.grid import Grid, dc_equations
+from ..network.flows import Flows, LossyFlows
+from ..network.grid import Grid
 from ..network.limits import find_limits
 from ..network.network import Network
 from .blocks import Blocks, Source, dc_line_offers, join, missing_offers, penalty_blocks, unit_offers
-from .program import Inputs, Program
+from .program import Inputs, Point, Program
+
+MODELS = ("dc", "losses")
 
 
 class Market:
     """The blocks are the units', then the DC lines', then any unserved load and spilled supply."""
 
-    def __init__(self, case: Case, load_scale: float = 1.0, shortage_price: float | None = None) -> None:
-        self.case, self.load_scale, self.shortage_price = case, load_scale, shortage_price
+    def __init__(
+        self, case: Case, model: str = "dc", load_scale: float = 1.0, shortage_price: float | None = None
+    ) -> None:
+        self.case, self.model, self.load_scale, self.shortage_price = case, model, load_scale, shortage_price
         self.network = Network(case)
         live = self.network.live_buses
         self.units, self.dc_lines = unit_offers(case), dc_line_offers(case)
         self._require_offers()
-        self.limits = find_limits(case, self.network)
-        self.grid = Grid(self.network, dc_equations(self.network, self.limits))
+        self.flows = Flows(self.network) if model == "dc" else LossyFlows(case, self.network)
+        self.limits = find_limits(case, self.flows)
         self.load: Vector = column(case, "buses", "load_mw") * live * load_scale
         self.shunt: Vector = column(case, "buses", "shunt_mw") * live
+        if model == "losses":
+            self.shunt *= column(case, "buses", "voltage_pu") ** 2
         self.fixed_supply, self.fixed_demand = self._fixed_injections()
         parts = [self.units.blocks, self.dc_lines.blocks]
         self.blocks = join(parts if shortage_price is None else parts + self.relief_blocks(shortage_price))
-        self.program = self.program_for(self.blocks)
+        self.direct: Sparse | None = None
+        self.first_grid = self.grid_at(np.zeros(len(self.network.state_buses)))
+        """The grid at zero angles. In the DC model it is the only one."""
+
+    def changed(self, **parts: Any) -> "Market":
+        """A copy with other blocks, fixed injections or bounds of limits, on the same factorisation."""
+        other = copy(self)
+        vars(other).update(parts)
+        return other
+
+    def grid_at(self, state: Vector) -> Grid:
+        return Grid(self.network, self.flows.linearised(state, self.limits.weights))
 
     def _require_offers(self) -> None:
         case = self.case
@@ -74,12 +95,20 @@ class Market:
         sizes = {Source.UNSERVED: self.fixed_demand, Source.SPILLED: self.fixed_supply}
         return [penalty_blocks(source, np.flatnonzero(mw), mw[mw > 0], price) for source, mw in sizes.items()]
 
-    def program_for(self, blocks: Blocks, direct: Sparse | None = None) -> Program:
-        grid, balanced = self.grid, np.zeros(self.grid.islands)
+    def program(self, grid: Grid | None = None, curvature: Vector | None = None) -> Program:
+        grid = grid or self.first_grid
+        blocks, equations, balanced = self.blocks, grid.equations, np.zeros(grid.islands)
         inputs = Inputs(
-            injection=self.fixed_supply - self.fixed_demand,
+            injection=self.fixed_supply - self.fixed_demand - equations.balance_offset,
             cost=np.concatenate([blocks.price, np.zeros(grid.rows)]),
-            lower=np.concatenate([blocks.lower, np.concatenate([balanced, self.limits.lower]) - grid.offset]),
-            upper=np.concatenate([blocks.upper, np.concatenate([balanced, self.limits.upper]) - grid.offset]),
+            lower=np.concatenate([blocks.lower, balanced, self.limits.lower - equations.limit_offset]),
+            upper=np.concatenate([blocks.upper, balanced, self.limits.upper - equations.limit_offset]),
         )
-        return Program(grid, blocks.injections(self.network.size), blocks.slope, inputs, direct)
+        return Program(
+            grid, blocks.injections(self.network.size), blocks.slope, inputs, self.direct, curvature
+        )
+
+    def measure_prices(self, point: Point) -> Vector:
+        """What one more MW of each measure of the flows would cost: the weights of the Lagrangian."""
+        limit_prices = point.multiplier[len(point.multiplier) - len(self.limits) :]
+        return np.asarray(self.flows.outflow.T @ point.prices - self.limits.weights.T @ limit_prices)

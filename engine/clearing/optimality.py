@@ -25,12 +25,13 @@ def verify(solution: Solution) -> float:
 def violations(solution: Solution) -> dict[str, float]:
     """Each bus balances, each bound holds, and no move of a block or of an angle would save money."""
     market, program, point = solution.market, solution.program, solution.point
-    inputs, equations, x = program.inputs, program.grid.equations, solution.x
+    inputs, flows, x = program.inputs, market.flows, solution.x
     first_limit = program.blocks + program.grid.islands
     limit_prices = point.multiplier[first_limit:]
 
-    mismatch = inputs.injection + program.injections @ x - market.network.incidence.T @ solution.flows
-    value = np.concatenate([x, market.limits.weights @ solution.flows])
+    injections = market.fixed_supply - market.fixed_demand + program.injections @ x
+    mismatch = injections - flows.outflow @ solution.measures
+    value = np.concatenate([x, market.limits.weights @ solution.measures])
     lower = np.concatenate([inputs.lower[: len(x)], market.limits.lower])
     upper = np.concatenate([inputs.upper[: len(x)], market.limits.upper])
     side = np.concatenate([solution.side[: len(x)], solution.side[first_limit:]])
@@ -39,6 +40,9 @@ def violations(solution: Solution) -> dict[str, float]:
     offers = inputs.cost[: len(x)] + program.slope * x
     multiplier = np.concatenate([offers - program.injections.T @ point.prices, limit_prices])
     wrong_sign = np.where(side == LOWER, -multiplier, np.where(side == UPPER, multiplier, np.abs(multiplier)))
+    equations = (
+        program.grid.equations if flows.linear else flows.linearised(solution.state, market.limits.weights)
+    )
     on_angles = equations.balance.T @ point.prices - equations.limits.T @ limit_prices
     stiffness = abs(equations.balance).sum(axis=0)
     price_scale = max(1.0, np.abs(point.prices).max() / 100)

@@ -18,7 +18,7 @@ import numpy as np
 
 from ..arrays import Indices, Vector
 from .active_set import ActiveSet
-from .outcomes import Deadline
+from .outcomes import AbandonedError, Deadline
 from .program import FREE, LOWER, UPPER, Inputs, Point
 
 TIE = 1e-8
@@ -60,10 +60,15 @@ def follow(active: ActiveSet, start: Inputs, direction: Inputs, length: float) -
 
 def first_move(active: ActiveSet, direction: Inputs, deadline: Deadline) -> Step:
     """The first step of some length from the program's own inputs, or the one that blocks the path."""
+    seen = set()
     for step in follow(active, active.program.inputs, direction, np.inf):
         deadline.remaining()
         if not step.is_instant:
             break
+        # Only negative curvature, which the loss model can have, brings a set back.
+        if (key := hash(step.active.side.tobytes())) in seen:
+            raise AbandonedError
+        seen.add(key)
     return step
 
 
@@ -140,19 +145,19 @@ class _Path:
         side, size = self.active.side, self._size
         variable, new_side = self._event(first)
         # Push the variable the way it is about to go: by a multiplier if it meets a bound, and by
-        # one MW if it leaves one. If sloped blocks take up the push, the new set is regular.
+        # one MW if it leaves one. If curved costs take up the push, the new set is regular.
         push = self.start.zeros()
         if new_side == FREE:
             push.lower[variable] = push.upper[variable] = -side[variable]
         else:
             push.cost[variable] = new_side
         ray = self.active.solve(push)
-        slope = self.active.program.slope
-        moves = ray.value[: len(slope)]
+        program = self.active.program
+        moves, slopes = program.curved_moves(ray.value[: program.blocks])
         if new_side == FREE:
-            taken_up, scale = np.abs(moves[slope > 0]).max(initial=0), np.abs(ray.value).max()
+            taken_up, scale = np.abs(moves).max(initial=0), np.abs(ray.value).max()
         else:
-            taken_up, scale = np.abs(moves * slope).max(initial=0), np.abs(ray.multiplier).max()
+            taken_up, scale = np.abs(moves * slopes).max(initial=0), np.abs(ray.multiplier).max()
         if taken_up > 100 * NOISE * max(scale, 1.0):
             return {variable: new_side}, None
 

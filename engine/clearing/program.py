@@ -8,14 +8,15 @@ variables, and each has a multiplier: the rise in cost per MW by which its activ
 multiplier is thus >= 0 at a lower bound, <= 0 at an upper one, and 0 between them.
 """
 
-from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Indices, Matrix, Sparse, Vector
 from ..network.grid import Grid
+from ..network.network import scale_rows
 
 LOWER, FREE, UPPER = -1, 0, 1
 
@@ -52,22 +53,59 @@ class Point:
 
 
 class Program:
-    """`injections` is E, as (buses, blocks), and `direct` is D, as (rows, blocks)."""
+    """`injections` is E, as (buses, blocks), and `direct` is D, as (rows, blocks).
+
+    `curvature` has a weight w for each branch, and adds w a^2 / 2 to the cost, where a is the change
+    of the angle across the branch from the grid's origin. It carries the second derivatives of the
+    loss model.
+    """
 
     def __init__(
-        self, grid: Grid, injections: Sparse, slope: Vector, inputs: Inputs, direct: Sparse | None = None
+        self,
+        grid: Grid,
+        injections: Sparse,
+        slope: Vector,
+        inputs: Inputs,
+        direct: Sparse | None = None,
+        curvature: Vector | None = None,
     ) -> None:
         self.grid, self.injections, self.slope, self.inputs = grid, injections, slope, inputs
         self.blocks = len(slope)
         self.direct: Sparse = sparse.csr_array((grid.rows, self.blocks)) if direct is None else direct
+        self.curvature = curvature if curvature is not None and curvature.any() else None
         self._by_block = injections.T.tocsr()
         self._coefficients: dict[int, Vector] = {}
 
-    def with_inputs(self, inputs: Inputs) -> "Program":
-        """The same program, and the rows already solved for, with other inputs."""
-        other = copy(self)
-        other.inputs = inputs
-        return other
+    @cached_property
+    def hessian(self) -> Sparse:
+        """The curvature as a matrix over the state: a Laplacian with one weight per branch."""
+        across = self.grid.network.across
+        if self.curvature is None:
+            return sparse.csr_array((across.shape[1],) * 2)
+        return across.T @ scale_rows(across, self.curvature)
+
+    def step(self, x: Vector) -> Vector:
+        """The change of state from the grid's origin that these blocks bring about."""
+        return self.grid.state(self.inputs.injection + self.injections @ x)
+
+    def prices(self, row_prices: Vector, x: Vector, injection: Vector) -> Vector:
+        prices = self.grid.prices(row_prices)
+        if self.curvature is None:
+            return prices
+        return prices - self.grid.prices_of_state(
+            self.hessian @ self.grid.state(injection + self.injections @ x)
+        )
+
+    def curved_moves(self, moves: Vector) -> tuple[Vector, Vector]:
+        """The MW that each sloped block and each curved branch moves, and its slope in $/MWh per MW."""
+        sloped = self.slope > 0
+        if self.curvature is None:
+            return moves[sloped], self.slope[sloped]
+        network, curved = self.grid.network, self.curvature != 0
+        susceptance = network.susceptance[curved]
+        flows = susceptance * (network.across @ self.grid.state(self.injections @ moves))[curved]
+        slopes = self.curvature[curved] / susceptance**2
+        return np.concatenate([moves[sloped], flows]), np.concatenate([self.slope[sloped], slopes])
 
     def cost_change(self, before: Vector, after: Vector) -> float:
         """The rise in cost between two values of the blocks, without subtracting two large totals."""

@@ -102,9 +102,24 @@ def make_regular(program: Program, side: Indices, value: Vector) -> Indices:
     kept = independent_columns(matrix.T * np.where(rows < program.grid.islands, 10.0, 1.0))
     side[blocks + np.delete(rows, kept)] = FREE
     flat = program.slope[marginal] == 0
-    held = np.delete(marginal[flat], independent_columns(matrix[kept][:, flat]))
+    effects = matrix[kept][:, flat]
+    if program.curvature is not None and flat.any():
+        effects = np.vstack([effects, _curved_effects(program, marginal[flat])])
+    held = np.delete(marginal[flat], independent_columns(effects))
     side[held] = np.where(value[held] - inputs.lower[held] <= inputs.upper[held] - value[held], LOWER, UPPER)
     return side
+
+
+def _curved_effects(program: Program, blocks: Indices) -> Matrix:
+    """How each block moves the curved branches, folded into a few more rows than there are blocks."""
+    rng, rows = np.random.default_rng(0), 2 * len(blocks) + 20
+    curved = len(program.curved_moves(np.zeros(program.blocks))[0])
+    places, weights = rng.permutation(curved) % rows, rng.uniform(0.5, 1, curved)
+    effects = np.zeros((rows, len(blocks)))
+    for column, block in enumerate(blocks):
+        moves, _ = program.curved_moves((np.arange(program.blocks) == block).astype(float))
+        effects[:, column] = np.bincount(places, weights * moves, rows)
+    return effects
 
 
 def independent_columns(matrix: Matrix) -> Indices:

@@ -10,8 +10,8 @@ from ..case import Case
 from ..errors import InputError
 from . import tables
 from .caveats import caveats
-from .dc import solve_dc
-from .market import Market
+from .market import MODELS, Market
+from .models import solve_market
 from .optimality import verify
 from .outcomes import Deadline
 from .solution import Solution
@@ -40,7 +40,7 @@ class Clearing:
         market = self._solution.market
         return {
             "case": self.case.name,
-            "model": "dc",
+            "model": market.model,
             "load_scale": market.load_scale,
             "shortage_price": market.shortage_price,
             **totals(self._solution),
@@ -97,14 +97,15 @@ def clear(
 ) -> Clearing:
     """The least-cost dispatch of a case, and its nodal prices.
 
+    `model` is "dc", or "losses" for the AC real-power equations at the case's voltages.
     `load_scale` multiplies every fixed load. With a `shortage_price`, in $/MWh, load may go
     unserved at that price, and supply that cannot be turned down may be spilled at its negative.
     Raises InputError, InfeasibleError or SolverError.
     """
-    if model != "dc":
-        raise InputError(f"There is no model {model!r}. The only one is 'dc'.")
+    if model not in MODELS:
+        raise InputError(f"There is no model {model!r}. Choose 'dc' or 'losses'.")
     if not (math.isfinite(load_scale) and load_scale >= 0):
         raise InputError(f"The load scale must be a finite number, 0 or more, but is {load_scale}.")
     if shortage_price is not None and not (math.isfinite(shortage_price) and shortage_price > 0):
         raise InputError(f"The shortage price must be a finite number above 0, but is {shortage_price}.")
-    return Clearing(solve_dc(Market(case, load_scale, shortage_price), Deadline()))
+    return Clearing(solve_market(Market(case, model, load_scale, shortage_price), Deadline()))

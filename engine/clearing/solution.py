@@ -1,7 +1,9 @@
 """A solved market, in the arrays that the tables and the analyses are made from."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,21 +18,34 @@ from .ties import Binding, binding_limits, price_ranges
 
 @dataclass(frozen=True)
 class Solution:
-    """`state` is the network's state, and `flows` the MW that enters each branch at its from end."""
+    """`state` is the network's state. In the loss model, the active set's program is linearised there."""
 
     market: Market
     active: ActiveSet
     point: Point
     state: Vector
-    flows: Vector
+    memo: dict[object, Any] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, market: Market, active: ActiveSet) -> "Solution":
-        program, network = active.program, market.network
+        program = active.program
         point = active.solve(program.inputs)
-        injections = program.inputs.injection + program.injections @ point.value[: program.blocks]
-        state = program.grid.state(injections - program.grid.equations.balance_offset)
-        return cls(market, active, point, state, network.flow @ state + network.flow_offset)
+        return cls(
+            market, active, point, program.grid.equations.origin + program.step(point.value[: program.blocks])
+        )
+
+    @cached_property
+    def measures(self) -> Vector:
+        return self.market.flows.measures(self.state)
+
+    @property
+    def flows(self) -> Vector:
+        """The MW that enter each branch at its from end."""
+        return self.measures[: len(self.market.network.starts)]
+
+    @cached_property
+    def losses(self) -> Vector:
+        return self.market.flows.losses(self.measures)
 
     @property
     def program(self) -> Program:
@@ -74,10 +89,12 @@ class Solution:
 
     @cached_property
     def demand(self) -> Vector:
-        """Positive fixed load plus the bids served at each bus: the weights of an average price."""
-        bus = positions(self.market.case, "units", "bus")
-        bids = np.bincount(bus, np.maximum(-self.dispatch, 0), self.market.network.size)
-        return np.maximum(self.market.load, 0) + bids
+        """The weights of an average price: positive fixed load, or in an island with none, bids served."""
+        network, load = self.market.network, np.maximum(self.market.load, 0)
+        bids = np.bincount(
+            positions(self.market.case, "units", "bus"), np.maximum(-self.dispatch, 0), network.size
+        )
+        return np.where(np.isin(network.island, network.island[load > 0]), load, bids)
 
     @cached_property
     def marginal_units(self) -> Mask:
@@ -89,6 +106,10 @@ class Solution:
         return binding_limits(self.program, self.point)
 
     @cached_property
+    def binding_names(self) -> list[str]:
+        return self.market.limits.names(self.market.case, self.binding.limits, self.binding.sides)
+
+    @cached_property
     def price_range(self) -> tuple[Vector, Vector]:
         """The lowest and highest price that supports the dispatch at each bus; NaN where there is none."""
         low, high = price_ranges(self.program, self.side, self.point)
@@ -98,3 +119,19 @@ class Solution:
     @cached_property
     def prices(self) -> Vector:
         return np.where(np.isnan(self.price_range[0]), np.nan, self.point.prices + 0.0)
+
+
+Kept = TypeVar("Kept")
+
+
+def kept(work: Callable[[Solution], Kept]) -> Callable[[Solution], Kept]:
+    """Work something out once for each solution, and let it go with the solution."""
+
+    @wraps(work)
+    def remembered(solution: Solution) -> Kept:
+        if work not in solution.memo:
+            solution.memo[work] = work(solution)
+        result: Kept = solution.memo[work]
+        return result
+
+    return remembered

@@ -8,7 +8,7 @@ import numpy as np
 from .active_set import ActiveSet
 from .interior import interior_point
 from .merit_order import merit_order_sides
-from .outcomes import AbandonedError, Deadline, SingularError
+from .outcomes import AbandonedError, Deadline
 from .path import TIE, first_move, margins
 from .program import FREE, Program
 from .repair import guess_sides, make_regular, repair
@@ -19,10 +19,11 @@ _MOST_DENSE_ENTRIES = 400_000
 _MOST_STEPS = 20
 
 _MOST_BLOCKED_POCKETS = 20
+_SLIGHTLY = 1e-3
 
 
 def solve(
-    program: Program, deadline: Deadline, check_feasible: Callable[[], None] = lambda: None
+    program: Program, deadline: Deadline, check_feasible: Callable[[], object] = lambda: None
 ) -> ActiveSet:
     """The optimal set. Raises one of the errors in `outcomes`.
 
@@ -50,7 +51,7 @@ def facing_more_load(active: ActiveSet, deadline: Deadline) -> ActiveSet:
     """Among the optimal sets, the one that holds when every bus takes a little more.
 
     Where prices are not unique, this makes them the cost of one more MW, whichever method found
-    the optimum. Buses that can take no more are left out.
+    the optimum. Buses that can take no more take slightly less instead, or else are left out.
     """
     program = active.program
     free = np.tile(active.side == FREE, 2)
@@ -60,10 +61,11 @@ def facing_more_load(active: ActiveSet, deadline: Deadline) -> ActiveSet:
     network = program.grid.network
     supplied = network.island[np.diff(program.injections.indptr) > 0]
     growth.injection[network.live_buses & np.isin(network.island, supplied)] = -1.0
-    with suppress(SingularError):
+    with suppress(AbandonedError):
         for _ in range(_MOST_BLOCKED_POCKETS):
             step = first_move(active, growth, deadline)
             if step.blocking_ray is None or not step.is_instant:
                 return step.active
-            growth.injection[step.blocking_ray.prices > TIE] = 0.0
+            blocked = step.blocking_ray.prices * growth.injection < -TIE * _SLIGHTLY
+            growth.injection[blocked] = np.where(growth.injection[blocked] < 0, _SLIGHTLY, 0.0)
     return active

@@ -9,6 +9,7 @@ from ..arrays import Vector
 from ..case import Case, column, labels, positions
 from ..network.limits import Kind, interface_matrix
 from .blocks import Source
+from .program import FREE
 from .solution import Solution
 from .ties import TIGHT
 
@@ -97,7 +98,7 @@ def _offer_prices(solution: Solution) -> Vector:
     offers = blocks.price + blocks.slope * x
     prices = np.full(len(solution.dispatch), np.nan)
     np.fmin.at(prices, blocks.element, offers)
-    reached = (x > blocks.lower + TIGHT) | (solution.side[: len(x)] == 0)
+    reached = (x > blocks.lower + TIGHT) | (solution.side[: len(x)] == FREE)
     np.fmax.at(prices, blocks.element[reached], offers[reached])
     return prices
 
@@ -116,13 +117,12 @@ def constraint_table(solution: Solution) -> pd.DataFrame:
     limit_mw = limits.bounds(binding.limits, binding.sides)
     return pd.DataFrame(
         {
-            "constraint": pd.Series(limits.names(market.case, binding.limits, binding.sides), dtype=str),
-            "flow_mw": binding.sides * (limits.weights @ solution.flows)[binding.limits],
+            "constraint": pd.Series(solution.binding_names, dtype=str),
+            "flow_mw": binding.sides * (limits.weights @ solution.measures)[binding.limits],
             "limit_mw": limit_mw,
             "shadow_price": binding.shadow_prices,
             "rent": binding.shadow_prices * limit_mw,
-            "kind": np.array([kind.name.lower() for kind in Kind])[limits.kind[binding.limits]],
-            "element": limits.element[binding.limits] + 1,
+            **limits.places(binding.limits),
         }
     )
 
@@ -141,14 +141,16 @@ def branch_table(solution: Solution) -> pd.DataFrame:
     case, flows = solution.market.case, solution.flows + 0.0
     rating = column(case, "branches", "rating_mw")
     rated = np.isfinite(rating) & (rating > 0)
+    fuller_end = np.maximum(np.abs(flows), np.abs(flows - solution.losses))
     return pd.DataFrame(
         {
             "branch": _numbers(len(flows)),
             "name": labels(case).branches,
             **_copied(case, "branches", "from_bus", "to_bus"),
             "flow_mw": flows,
+            "losses_mw": solution.losses,
             "limit_mw": rating,
-            "loading": np.divide(np.abs(flows), rating, out=np.full(len(flows), np.nan), where=rated),
+            "loading": np.divide(fuller_end, rating, out=np.full(len(flows), np.nan), where=rated),
             **_by_element(solution, False, len(flows)),
             "in_service": solution.market.network.live_branches,
         }

@@ -1,6 +1,7 @@
 """What is not unique at an optimum: the split between twin limits, prices, and dispatch."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import highspy
 import numpy as np
@@ -20,12 +21,30 @@ _COLUMNS_AT_ONCE = 64
 
 @dataclass(frozen=True)
 class Binding:
-    """The limits at a bound, dearest first. Those with the same `twin` are one constraint stated twice."""
+    """The limits at a bound, dearest first.
+
+    Those with the same `twin` are one constraint stated twice, and their flows move in proportion
+    to their `size`. Twins get equal shadow prices, as only a weighted sum of them is determined.
+    """
 
     limits: Indices
     sides: Indices
-    shadow_prices: Vector
+    variables: Indices
     twin: Indices
+    size: Vector
+    point: Point
+
+    @cached_property
+    def shadow_prices(self) -> Vector:
+        return np.maximum(self.shared(self.point), 0.0)
+
+    def shared(self, point: Point) -> Vector:
+        """The shadow prices at a point, or their rates of change."""
+        own = -self.sides * point.multiplier[self.variables]
+        return (
+            np.bincount(self.twin, own * self.size)[self.twin] / np.bincount(self.twin, self.size)[self.twin]
+            + 0.0
+        )
 
 
 def tight_sides(program: Program, point: Point) -> Indices:
@@ -37,23 +56,21 @@ def tight_sides(program: Program, point: Point) -> Indices:
 
 
 def binding_limits(program: Program, point: Point) -> Binding:
-    """Twins, such as equal parallel circuits, get equal shadow prices: only their sum is determined."""
     grid, first = program.grid, program.blocks + program.grid.islands
     sides = tight_sides(program, point)[first:]
     limits = np.flatnonzero(sides)
     sides = sides[limits]
-    shadow_prices = np.maximum(-sides * point.multiplier[first:][limits], 0.0)
-    twin = np.arange(len(limits))
+    twin, size = np.arange(len(limits)), np.ones(len(limits))
     if len(limits) > 1:
         # Limits whose shift factors are proportional respond in proportion to any injections.
         probes = np.random.default_rng(0).normal(size=(4, grid.network.size))
         response = np.array([sides * grid.values(probe)[grid.islands :][limits] for probe in probes])
         size = np.maximum(np.linalg.norm(response, axis=0), _ZERO)
-        shape = response / size
-        twin = np.array([np.argmax(np.abs(shape.T - one).max(axis=1) < _ZERO) for one in shape.T])
-        shadow_prices = np.bincount(twin, shadow_prices * size)[twin] / np.bincount(twin, size)[twin]
-    order = np.argsort(-shadow_prices.round(9), kind="stable")
-    return Binding(limits[order], sides[order], shadow_prices[order], twin[order])
+        shapes = (response / size).T
+        twin = np.array([np.argmax(np.abs(shapes - shape).max(axis=1) < _ZERO) for shape in shapes])
+    unsorted = Binding(limits, sides, first + limits, twin, size, point)
+    order = np.argsort(-unsorted.shadow_prices.round(9), kind="stable")
+    return Binding(limits[order], sides[order], first + limits[order], twin[order], size[order], point)
 
 
 def tied_blocks(program: Program, side: Indices, point: Point) -> Indices:

@@ -1,47 +1,21 @@
 """A linear grid: how the islands' balances and the limits respond to injections."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ..arrays import Indices, Matrix, Sparse, Vector
 from ..errors import InputError
-from .limits import Limits
+from .flows import Equations
 from .network import Network
-
-
-@dataclass(frozen=True)
-class Equations:
-    """The sparse form of a grid, in MW.
-
-    Each bus in service injects `balance @ state + balance_offset`, and each limit has the value
-    `limits @ state + limit_offset`.
-    """
-
-    balance: Sparse
-    balance_offset: Vector
-    limits: Sparse
-    limit_offset: Vector
-
-
-def dc_equations(network: Network, limits: Limits) -> Equations:
-    outflow = network.incidence.T.tocsr()
-    return Equations(
-        balance=outflow @ network.flow,
-        balance_offset=outflow @ network.flow_offset,
-        limits=limits.weights @ network.flow,
-        limit_offset=limits.weights @ network.flow_offset,
-    )
 
 
 class Grid:
     """The equations with the state eliminated, through one sparse factorisation.
 
-    Its rows are the islands' balances and then the limits. Their values are `Psi @ injections +
-    offset`, where Psi holds the shift factors for each island's reference bus. Psi is dense, so it
-    is never formed: products with it, and the few rows that are needed, are solved for.
+    Its rows are the islands' balances and then the limits. A change of injections changes them by
+    `Psi @ injections`, where Psi holds the shift factors for each island's reference bus. Psi is
+    dense, so it is never formed: products with it, and the few rows that are needed, are solved for.
     """
 
     def __init__(self, network: Network, equations: Equations) -> None:
@@ -51,13 +25,16 @@ class Grid:
         self._buses = network.state_buses
         self._limits_by_state = equations.limits.T.tocsr()
         self._factorise()
+        self.delivery: Vector = network.live_buses.astype(float)
+        """The MW that reach its island's reference per MW injected at each bus: 1 without losses."""
+        if not equations.lossless:
+            into_references = -equations.balance[network.references].sum(axis=0)
+            self.delivery[self._buses] = self._lu.solve(into_references, trans="T")
         live = np.flatnonzero(network.live_buses)
         self._balances: Sparse = sparse.csr_array(
-            (np.ones(len(live)), (network.island[live], live)), shape=(self.islands, network.size)
+            (self.delivery[live], (network.island[live], live)), shape=(self.islands, network.size)
         )
         self._balances_by_bus = self._balances.T.tocsr()
-        self.offset: Vector = -self.values(equations.balance_offset)
-        self.offset[self.islands :] += equations.limit_offset
 
     def _factorise(self) -> None:
         susceptance = self.network.susceptance
@@ -93,6 +70,12 @@ class Grid:
         """Psi' @ multipliers, as (buses,). A matrix of multipliers gives a matrix of prices."""
         prices: Vector = self._balances_by_bus @ multipliers[: self.islands]
         prices[self._buses] += self._lu.solve(self._limits_by_state @ multipliers[self.islands :], trans="T")
+        return prices
+
+    def prices_of_state(self, value: Vector) -> Vector:
+        """What a MW injected at each bus is worth, if each entry of the state is worth `value`."""
+        prices = np.zeros(self.network.size)
+        prices[self._buses] = self._lu.solve(value, trans="T")
         return prices
 
     def shift_factors(self, rows: Indices) -> Matrix:

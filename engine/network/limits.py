@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Indices, Sparse, Vector
 from ..case import Case, column, labels, positions
-from .network import Network
+from .flows import Flows, LossyFlows
 
 
 class Kind(IntEnum):
@@ -19,7 +20,7 @@ class Kind(IntEnum):
 
 @dataclass(frozen=True)
 class Limits:
-    """`lower <= weights @ flows <= upper`, in MW. `element` is the branch or the interface, from 0."""
+    """`lower <= weights @ measures <= upper`, in MW. `element` is the branch or the interface, from 0."""
 
     kind: Indices
     element: Indices
@@ -34,6 +35,11 @@ class Limits:
         """The upper (+1) or lower (-1) bound of each limit, measured in the direction in which it binds."""
         return np.where(sides > 0, self.upper[limits], -self.lower[limits]) + 0.0
 
+    def places(self, limits: Indices) -> dict[str, Any]:
+        """The table columns that say what each limit is on."""
+        kinds = np.array([kind.name.lower() for kind in Kind])
+        return {"kind": kinds[self.kind[limits]], "element": self.element[limits] + 1}
+
     def names(self, case: Case, limits: Indices, sides: Indices) -> list[str]:
         """What each limit is called when it binds on that side."""
         return [self._name(case, limit, side) for limit, side in zip(limits, sides, strict=True)]
@@ -43,33 +49,35 @@ class Limits:
         if self.kind[limit] == Kind.INTERFACE:
             return f"Interface {names.interfaces[element]}" + ("" if side > 0 else " (reverse)")
         line = (names.branches if side > 0 else names.reversed_branches)[element]
-        return f"Line {line}" if self.kind[limit] == Kind.RATING else f"Angle limit of line {line}"
+        noun = "transformer" if names.transformers[element] else "line"
+        return (
+            f"{noun.capitalize()} {line}"
+            if self.kind[limit] == Kind.RATING
+            else f"Angle limit of {noun} {line}"
+        )
 
 
-def find_limits(case: Case, network: Network) -> Limits:
-    """Ratings, angle limits and interfaces.
+def find_limits(case: Case, flows: Flows) -> Limits:
+    """Ratings, angle limits and interfaces. An interface sums the flows at the from ends.
 
-    An angle limit is stated as the flow at which the angle is reached. One that lies wholly
+    An angle limit is stated as the DC flow at which the angle is reached. One that lies wholly
     outside its branch's rating can never bind, and is left out.
     """
-    rating = column(case, "branches", "rating_mw")
-    rated = np.flatnonzero(network.live_branches & np.isfinite(rating))
-    angled, least, most = _angle_limits(case, network)
-    can_bind = (least > -rating[angled]) | (most < rating[angled])
-    angled, least, most = angled[can_bind], least[can_bind], most[can_bind]
-
     interface_weights = interface_matrix(case)
-    interfaces = np.arange(interface_weights.shape[0])
-    branches = np.concatenate([rated, angled])
-    own_flow = sparse.csr_array(
-        (np.ones(len(branches)), branches, np.arange(len(branches) + 1)), shape=(len(branches), len(rating))
+    interfaces, branches = interface_weights.shape
+    interface_weights.resize((interfaces, branches * flows.per_branch))
+    parts = _ratings(case, flows), _angle_limits(case, flows)
+    measures, lower, upper = (np.concatenate(part) for part in zip(*parts, strict=True))
+    own_measure = sparse.csr_array(
+        (np.ones(len(measures)), measures, np.arange(len(measures) + 1)),
+        shape=(len(measures), branches * flows.per_branch),
     )
     return Limits(
-        kind=np.repeat(np.arange(len(Kind)), [len(rated), len(angled), len(interfaces)]),
-        element=np.concatenate([branches, interfaces]),
-        weights=sparse.vstack([own_flow, interface_weights], format="csr"),
-        lower=np.concatenate([-rating[rated], least, column(case, "interfaces", "min_mw")]),
-        upper=np.concatenate([rating[rated], most, column(case, "interfaces", "max_mw")]),
+        kind=np.repeat(np.arange(len(Kind)), [len(parts[0][0]), len(parts[1][0]), interfaces]),
+        element=np.concatenate([measures % max(branches, 1), np.arange(interfaces)]),
+        weights=sparse.vstack([own_measure, interface_weights], format="csr"),
+        lower=np.concatenate([lower, column(case, "interfaces", "min_mw")]),
+        upper=np.concatenate([upper, column(case, "interfaces", "max_mw")]),
     )
 
 
@@ -80,11 +88,34 @@ def interface_matrix(case: Case) -> Sparse:
     return sparse.csr_array((column(case, "interface_terms", "weight"), where), shape=shape)
 
 
-def _angle_limits(case: Case, network: Network) -> tuple[Indices, Vector, Vector]:
-    branches = np.flatnonzero(network.susceptance)
-    one, other = (
-        network.susceptance[branches]
-        * (np.radians(column(case, "branches", name)[branches]) * network.base_mva - network.shift[branches])
-        for name in ("min_angle_deg", "max_angle_deg")
+def _ratings(case: Case, flows: Flows) -> tuple[Indices, Vector, Vector]:
+    """The measures, and their bounds. A lossy branch fills first at the end that carries more."""
+    rating = column(case, "branches", "rating_mw")
+    rated = np.flatnonzero(flows.network.live_branches & np.isfinite(rating))
+    if not isinstance(flows, LossyFlows):
+        return rated, -rating[rated], rating[rated]
+    lossy = rated[flows.conductance[rated] != 0]
+    both = np.concatenate([rated, lossy])
+    carries_more_forward = np.concatenate([flows.conductance[rated], -flows.conductance[lossy]])
+    return (
+        np.concatenate([rated, lossy + len(rating)]),
+        np.where(carries_more_forward > 0, -np.inf, -rating[both]),
+        np.where(carries_more_forward < 0, np.inf, rating[both]),
     )
-    return branches, np.minimum(one, other), np.maximum(one, other)
+
+
+def _angle_limits(case: Case, flows: Flows) -> tuple[Indices, Vector, Vector]:
+    network, rating = flows.network, column(case, "branches", "rating_mw")
+    quarter_turn = network.base_mva * np.pi / 2
+    can_bind, bounds = np.zeros(len(rating), bool), []
+    for name, way in (("min_angle_deg", -1), ("max_angle_deg", 1)):
+        angle = np.radians(column(case, "branches", name)) * network.base_mva - network.shift
+        angle = np.where(network.susceptance != 0, angle, 1.0)
+        reached = flows.of_angles(angle.clip(-quarter_turn, quarter_turn), 0).reshape(flows.per_branch, -1)[
+            :2
+        ]
+        can_bind |= np.isfinite(angle) & ((reached * way * np.sign(network.susceptance)).max(axis=0) < rating)
+        bounds.append(angle * network.susceptance)
+    branches = np.flatnonzero(can_bind & (network.susceptance != 0))
+    measures = branches + (flows.per_branch - 1) * len(rating)
+    return measures, np.minimum(*bounds)[branches], np.maximum(*bounds)[branches]

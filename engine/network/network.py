@@ -1,4 +1,4 @@
-"""The network as MATPOWER's DC model sees it: islands, and flows as linear functions of a state."""
+"""The network's shape: islands, ties, and the angle across each branch as a function of a state."""
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +15,7 @@ class Network:
     """The buses and branches in service. Arrays cover every row of the case, in service or not.
 
     The state has one entry per bus in service, less one per island. For most buses it is the angle
-    in radians times the MVA base, so that `flow @ state + flow_offset` is in MW. Buses joined by
+    in radians times the MVA base, so that a susceptance turns it into MW. Buses joined by
     ties (branches with no reactance) share the angle of one of them; each of the others holds
     instead a potential whose differences are the flows on the ties. A loop of ties therefore
     splits its flow as if their reactances were tiny and equal.
@@ -50,8 +50,6 @@ class Network:
         self.tie_loops = 0
         if self.ties.any():
             self._merge_ties(case)
-        self.flow: Sparse = scale_rows(self.across, self.susceptance) + self.tie_flow
-        self.flow_offset: Vector = self.susceptance * self.across_offset
 
     def _components(self, branches: Mask) -> Indices:
         links = (np.ones(branches.sum()), (self.starts[branches], self.ends[branches]))

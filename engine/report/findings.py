@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..analysis.congestion import shift_factors
 from ..analysis.explain import PriceExplanation
+from ..analysis.reference import Reference, load_weights
 from ..case import labels
 from ..clearing import Clearing, solution_of
 from ..clearing.solution import Solution
@@ -51,20 +51,27 @@ def extreme_buses(solution: Solution) -> tuple[int, int]:
 
 def _spread(clearing: Clearing, cheapest: int, dearest: int) -> str:
     solution, names = solution_of(clearing), labels(clearing.case).buses
-    binding, transfer = solution.binding, np.zeros(len(names))
-    transfer[cheapest], transfer[dearest] = 1.0, -1.0
-    shares = binding.shadow_prices * shift_factors(solution, binding, transfer)
+    binding, reference = solution.binding, Reference(solution, load_weights(solution))
+    gap = solution.prices[dearest] - solution.prices[cheapest]
+    effect = f"bus {names[dearest]} pays {dollars(gap)}/MWh more than bus {names[cheapest]}"
+    shares = binding.shadow_prices * (
+        reference.shift_factors_at(cheapest) - reference.shift_factors_at(dearest)
+    )
+    by_losses = gap - shares.sum()
+    if not (binding.shadow_prices > 1e-6).any():
+        return f"No limit binds, but through losses {effect}."
+    if shares.sum() < by_losses:
+        return f"Mainly through losses, {effect}. Congestion accounts for {dollars(shares.sum())} of that."
     main = int(np.argmax(np.bincount(binding.twin, shares)[binding.twin]))
     limits = clearing.constraints[binding.twin == binding.twin[main]]
     one, are_flows = len(limits) == 1, (limits["kind"] != "angle").all()
     state = f"{'is' if one else 'are'} {'full' if are_flows else 'reached'}"
-    cause = f"{listed(limits['constraint'].tolist(), 2)} {state}"
-    gap = solution.prices[dearest] - solution.prices[cheapest]
-    effect = f"bus {names[dearest]} pays {dollars(gap)}/MWh more than bus {names[cheapest]}"
+    culprit = listed(limits["constraint"].tolist(), 2)
+    losses = f" Losses account for {dollars(by_losses)} of that." if abs(by_losses) >= _CENT else ""
     priced = int(np.count_nonzero(binding.shadow_prices > 1e-6))
     if priced <= len(limits):
-        return f"{cause}, so {effect}."
-    return f"{priced:,} limits bind, so {effect}. The main cause: {cause}."
+        return f"{culprit} {state}, so {effect}.{losses}"
+    return f"{priced:,} limits bind, so {effect}.{losses} {culprit} {'is' if one else 'are'} the main cause."
 
 
 def explanation_finding(explanation: PriceExplanation) -> str:
@@ -72,8 +79,10 @@ def explanation_finding(explanation: PriceExplanation) -> str:
     summary, moves = explanation.summary, explanation.moves
     largest = moves.sort_values("change_mw", key=lambda change: -change.abs(), kind="stable")[:3]
     parts = [
-        f"{name} {'rises' if change > 0 else 'falls'} {abs(change):,.3f} MW"
-        for name, change in zip(largest["name"], largest["change_mw"], strict=True)
+        f"{name} takes {abs(change):,.3f} MW {'less' if change > 0 else 'more'}"
+        if kind == "bid"
+        else f"{name} {'rises' if change > 0 else 'falls'} {abs(change):,.3f} MW"
+        for name, kind, change in largest[["name", "kind", "change_mw"]].itertuples(index=False)
     ]
     if len(moves) > len(parts):
         parts.append(counted(len(moves) - len(parts), "other moves", "others move") + " less")

@@ -78,7 +78,7 @@ def test_a_price_is_the_cost_of_one_more_mw(case):
 @MARKETS
 def test_every_start_is_repaired_to_the_same_cost(case):
     market, deadline = Market(case), Deadline()
-    program = market.program
+    program = market.program()
     near = interior_point(program, deadline)
     nothing_active = np.where(np.arange(len(near.value)) < program.blocks, LOWER, FREE)
     starts = [
@@ -107,4 +107,4 @@ def test_a_wrong_answer_fails_the_optimality_check(part, entry, condition):
 
 def test_a_solve_stops_at_its_time_limit():
     with pytest.raises(SolverError, match="time limit"):
-        interior_point(Market(awkward("triangle")).program, Deadline(0))
+        interior_point(Market(awkward("triangle")).program(), Deadline(0))

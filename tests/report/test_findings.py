@@ -19,6 +19,12 @@ from tests.markets import awkward, small
         (awkward("angle_limit"), {}, "Angle limit of line 1-3 is reached"),
         (awkward("load_cut_off"), {"shortage_price": 100}, "70 MW of load goes unserved. Line 1-3 is full"),
         (small([5, 5], [(1, 0, 9, 10), (2, 0, 9, 20)]), {}, "a single price, from $10.00 to $20.00/MWh."),
+        (read_case("sample:ieee14"), {"model": "losses"}, "No limit binds, but through losses bus"),
+        (
+            read_case("sample:six_bus"),
+            {"model": "losses"},
+            "$4.81/MWh more than bus Birch. Losses account for",
+        ),
         (small([0], [(1, 0, 0, 10)]), {}, "No bus has a price"),
     ],
 )
