@@ -5,13 +5,18 @@ import os
 import platform
 from importlib.metadata import version
 
-from . import clearing, library
+from . import clearing, library, losses
 
-GROUPS = {"clearing": clearing.run, "library": library.run}
+GROUPS = {
+    "clearing": clearing.run,
+    "library": library.run,
+    "losses": losses.run,
+    "library-losses": losses.run_library,
+}
 
 
 def main() -> None:
-    summaries = "\n".join(f"  {name:10} {run.__doc__}" for name, run in GROUPS.items())
+    summaries = "\n".join(f"  {name:15} {run.__doc__}" for name, run in GROUPS.items())
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks", epilog=summaries, formatter_class=argparse.RawDescriptionHelpFormatter
     )

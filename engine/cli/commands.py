@@ -8,11 +8,14 @@ from typing import TypeAlias
 import pandas as pd
 
 from .. import clearing
+from ..analysis import decomposition
+from ..analysis import sensitivity as sensitivities
 from ..analysis.explain import explain_price
 from ..formats import list_samples, read_case
 from ..report.export import Results
 from ..report.findings import clearing_finding, explanation_finding
 from ..report.overview import case_summary
+from ..report.policy_findings import decomposition_finding, largest_changes, sensitivity_finding
 from ..text import counted, dollars, megawatts
 from .printing import report, section
 
@@ -66,7 +69,9 @@ def clear(options: Namespace) -> tuple[Results, str]:
         f"Load {megawatts(summary['load_mw'])}, cost {dollars(summary['cost'])}/h. "
         f"Load pays {dollars(summary['load_payment'] + summary['bid_payment'])}/h, "
         f"units receive {dollars(summary['unit_revenue'])}/h, "
-        f"and the congestion rent is {dollars(summary['congestion_rent'])}/h.",
+        f"and the congestion rent is {dollars(summary['congestion_rent'])}/h."
+        + (f" Losses are {megawatts(summary['losses_mw'])}." if summary["losses_mw"] else "")
+        + (f" The loss surplus is {dollars(summary['loss_surplus'])}/h." if summary["loss_surplus"] else ""),
         section("Prices ($/MWh)", prices, "bus", "name", "lmp", "load_mw", both_ends=True),
         section(
             "Marginal units",
@@ -95,9 +100,41 @@ def explain(options: Namespace) -> tuple[Results, str]:
             result.constraints,
             *result.constraints.columns,
         ),
+        f"Losses add {dollars(summary['loss'])}/MWh to that average." if summary["loss"] else "",
         f"Clearing again with {megawatts(summary['check_mw'])} {summary['direction']} gives "
         f"{dollars(summary['resolved_cost'], 4)}/MWh, "
         f"against {dollars(summary['predicted_cost'], 4)}/MWh predicted.",
         warnings=warnings,
     )
     return Results(summary, warnings, result.tables), text
+
+
+def decompose(options: Namespace) -> tuple[Results, str]:
+    result = decomposition.decompose(
+        _cleared(options),
+        options.policy,
+        reference=options.reference,
+        marginal_losses=options.marginal_losses,
+    )
+    buses = result.buses.dropna(subset="lmp").sort_values("lmp", ascending=False, kind="stable")
+    text = report(
+        decomposition_finding(result),
+        section(
+            "Components ($/MWh)", buses, "bus", "name", "lmp", "energy", "loss", "congestion", both_ends=True
+        ),
+        warnings=result.warnings,
+    )
+    tables = result.tables | (result.factors() if options.factors else {})
+    return Results(result.summary, result.warnings, tables), text
+
+
+def sensitivity(options: Namespace) -> tuple[Results, str]:
+    cleared = _cleared(options)
+    result = sensitivities.sensitivity(cleared, offer=options.offer, limit=options.limit, load=options.load)
+    warnings = (*result.warnings, *cleared.warnings)
+    sections = [
+        section(f"{title}, per {result.summary['per']}", largest_changes(table), *table.columns)
+        for title, table in zip(("Prices", "Dispatch", "Shadow prices"), result.tables.values(), strict=True)
+    ]
+    text = report(sensitivity_finding(result), *sections, warnings=warnings)
+    return Results(result.summary, warnings, result.tables), text

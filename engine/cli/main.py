@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..clearing.market import MODELS
 from ..errors import InfeasibleError, InputError, NodalisError, SolverError
 from ..report.export import save, to_json
 from . import commands
@@ -76,11 +77,22 @@ def _parser() -> argparse.ArgumentParser:
     explain = add("explain", "explain the price at one bus", commands.explain)
     explain.add_argument("--bus", required=True, metavar="ID", help="the bus's id or name")
     _add_clearing_options(explain)
+    decompose = add("decompose", "split each price into energy, loss and congestion", commands.decompose)
+    _add_policy_options(decompose)
+    _add_clearing_options(decompose)
+    sensitivity = add("sensitivity", "find the response to one offer, limit or load", commands.sensitivity)
+    varied = sensitivity.add_mutually_exclusive_group(required=True)
+    varied.add_argument("--offer", metavar="UNIT", help="a unit's number or name")
+    varied.add_argument("--limit", metavar="NAME", help="a binding limit's name, or its rank from 1")
+    varied.add_argument("--load", metavar="ID", help="a bus's id or name")
+    _add_clearing_options(sensitivity)
     return parser
 
 
 def _add_clearing_options(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--model", choices=["dc"], default="dc", help="the network model (dc)")
+    command.add_argument(
+        "--model", choices=MODELS, default="dc", help="the network model: dc (default) or losses"
+    )
     command.add_argument(
         "--load-scale", type=float, default=1.0, metavar="F", help="multiply every fixed load by F"
     )
@@ -90,3 +102,17 @@ def _add_clearing_options(command: argparse.ArgumentParser) -> None:
         metavar="P",
         help="let load go unserved at P $/MWh, so that the case clears",
     )
+
+
+def _add_policy_options(command: argparse.ArgumentParser) -> None:
+    command.epilog = "REF is load, generation, capacity, marginal, bus:ID or weights:ID=W,ID=W."
+    command.add_argument("--policy", default="load", help="REF, independent or general (default: load)")
+    command.add_argument(
+        "--reference", metavar="REF", help="for independent and general: REF or price:P (default: load)"
+    )
+    command.add_argument(
+        "--marginal-losses",
+        metavar="ID=P,...",
+        help="for general: loss components at marginal buses (default: 0)",
+    )
+    command.add_argument("--factors", action="store_true", help="add the factor tables to --json and --out")

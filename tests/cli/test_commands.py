@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from engine import SolverError, clear, explain_price, read_case
+from engine import SolverError, clear, decompose, explain_price, read_case, sensitivity
 from engine.cli import main
 from tests.markets import DATA
 
@@ -61,6 +61,20 @@ def test_check_opens_a_case_without_offers(run):
     assert "5 buses, 6 branches, 5 units, in 1 island" in run("check", "sample:pjm5")
 
 
+def test_decompose_and_sensitivity(run):
+    lossy = "sample:six_bus", "--model", "losses"
+    answer = strict(run("decompose", *lossy, "--policy", "independent", "--reference", "bus:1", "--json"))
+    elm = answer["buses"][4]
+    assert [elm[key] for key in ("energy", "loss", "congestion")] == pytest.approx(
+        [12.621, 1.518, 2.162], abs=1e-3
+    )
+    general = "--policy", "general", "--reference", "price:12", "--marginal-losses", "Ash=0.25"
+    assert strict(run("decompose", *lossy, *general, "--json"))["buses"][0]["loss"] == 0.25
+    assert "Line Birch-Elm" in strict(run("decompose", *lossy, "--factors", "--json"))["shift_factors"][0]
+    assert "sum to zero" in run("decompose", *lossy, "--policy", "weights:1=1,2=-1", status=2)
+    assert "Raising the load at bus Elm" in run("sensitivity", *lossy, "--load", 5)
+
+
 def test_explain_and_samples(run):
     assert "Sundance rises 0.547 MW" in run("explain", "sample:pjm5", "--bus", "B")
     moves = strict(run("explain", AWKWARD / "load_cut_off.m", "--bus", 3, "--shortage-price", 99, "--json"))[
@@ -109,7 +123,12 @@ def test_serve_refuses_a_bad_case_and_a_busy_port(run):
 def test_the_docs_define_every_column():
     text = (Path(__file__).parents[2] / "docs" / "results.md").read_text("utf-8")
     clearing = clear(read_case("sample:pjm5"))
-    for result in (clearing, explain_price(clearing, "A")):
+    for result in (
+        clearing,
+        explain_price(clearing, "A"),
+        decompose(clearing),
+        sensitivity(clearing, load=1),
+    ):
         names = [
             *result.summary,
             *result.tables,
