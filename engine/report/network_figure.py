@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from ..arrays import Mask, Matrix, Vector
 from ..case import Case, column, labels, positions
 from ..clearing import Clearing
-from ..text import dollars
 from .label_placement import place_labels
-from .network_links import CROWDED_FROM, Trace, coordinates, flow_links, plain_links
-from .theme import LOW_TO_HIGH, NEUTRAL, ColourRange, colour_marker, colour_range, literal, new_figure
+from .network_links import CROWDED_FROM, Trace, coordinates, fault_links, flow_links, plain_links
+from .theme import LOW_TO_HIGH, NEUTRAL, ColourRange, amount, colour_marker, colour_range, literal, new_figure
 
 ALL_VALUES_UP_TO = 15
 _NAMES_UP_TO = 150
@@ -35,10 +35,7 @@ class Colouring:
         return f"{round(value, self.digits) + 0.0:,.{self.digits}f}"
 
     def amount(self, value: float) -> str:
-        """With its unit: $12.00/MWh, or 30.0 MW."""
-        if self.unit.startswith("$"):
-            return dollars(value, self.digits) + self.unit[1:]
-        return f"{self.text(value)} {self.unit}"
+        return amount(value, self.unit, self.digits)
 
 
 def price_colouring(clearing: Clearing) -> Colouring:
@@ -46,10 +43,16 @@ def price_colouring(clearing: Clearing) -> Colouring:
 
 
 def network_figure(
-    case: Case, xy: Matrix, colouring: Colouring, clearing: Clearing | None = None, ringed: int | None = None
+    case: Case,
+    xy: Matrix,
+    colouring: Colouring,
+    clearing: Clearing | None = None,
+    ringed: int | None = None,
+    at_fault: pd.DataFrame | None = None,
 ) -> go.Figure:
     """The buses at `xy`, with the flows and binding limits of a clearing, and a ring on one bus's row.
 
+    `at_fault` marks the `constraints` of an InfeasibleError.
     The last trace takes the clicks: a point's index in it is the row of its bus.
     """
     count = len(xy)
@@ -57,6 +60,8 @@ def network_figure(
     size = float(np.clip(85 / count**0.45, 5, 24))
     weight = float(np.clip(size / 14, 0.6, 1.2))
     below, above = flow_links(clearing, xy, weight) if clearing else (plain_links(case, xy, weight), [])
+    if at_fault is not None and len(at_fault):
+        above += fault_links(case, xy, at_fault)
     buses = _buses(case, xy, colouring, size)
     crowded = count >= CROWDED_FROM
     traces = [*below, *buses, *above] if crowded else [*below, *above, *buses]

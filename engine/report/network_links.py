@@ -125,6 +125,21 @@ def flow_links(clearing: Clearing, xy: Matrix, weight: float) -> tuple[list[Trac
     return below, above
 
 
+def fault_links(case: Case, xy: Matrix, limits: pd.DataFrame) -> list[Trace]:
+    """The branches of the limits that make a case infeasible, each with a mark that names its limit."""
+    interfaces, members = (positions(case, "interface_terms", name) for name in ("interface", "branch"))
+    notes: defaultdict[int, list[str]] = defaultdict(list)
+    for limit in limits.to_dict("records"):
+        element = limit["element"] - 1
+        for row in members[interfaces == element] if limit["kind"] == "interface" else [element]:
+            notes[row] += [f"<b>{literal(limit['constraint'])}</b>", f"Limit: {megawatts(limit['limit_mw'])}"]
+    links, rows = Links.of(case, "branches", xy), np.array(list(notes), np.intp)
+    return [
+        *links.lines(rows, "Limit at fault", color=CONGESTION, width=4),
+        links.diamonds(rows, ["<br>".join(lines) for lines in notes.values()]),
+    ]
+
+
 def _written_flows(links: Links, rows: Indices, flows: Vector) -> Trace:
     across, up = (links.end[rows] - links.start[rows]).T
     # Each label takes the side of its line that faces away from the middle of the diagram.
@@ -165,6 +180,8 @@ def _branch_texts(clearing: Clearing, rows: Indices) -> list[str]:
         ]
         if np.isfinite(branch["loading"]):
             lines.append(f"{branch['loading']:.0%} of its {megawatts(branch['limit_mw'])} rating")
+        if branch["losses_mw"] > _NO_FLOW:
+            lines.append(f"{megawatts(branch['losses_mw'])} lost")
         if branch["binding"]:
             lines.append(f"Binding: shadow price {dollars(branch['shadow_price'])}/MWh")
         texts.append("<br>".join(lines + notes.get(int(row), [])))

@@ -28,9 +28,14 @@ def decomposition_finding(decomposition: Decomposition) -> str:
 
 def comparison_finding(comparison: Comparison) -> str:
     """What the choice of policy changes at the buses, and what it leaves alone."""
+    return " ".join(comparison_sentences(comparison)).strip()
+
+
+def comparison_sentences(comparison: Comparison) -> tuple[str, str]:
+    """That finding in two parts: for the buses, and for congestion rights. The second may be empty."""
     buses, paths = comparison.ranked_buses(), comparison.ranked_paths(1)
     if buses.empty or buses.filter(like="_spread").to_numpy().max() < _CENT:
-        return "These policies give the same split at every bus, to the cent."
+        return "These policies give the same split at every bus, to the cent.", ""
     moved = [
         f"{wording} by up to {dollars(spread)}"
         for name, wording in (("energy", "energy"), ("loss", "losses"), ("congestion", "congestion"))
@@ -38,10 +43,11 @@ def comparison_finding(comparison: Comparison) -> str:
     ]
     sentence = f"No price changes with the policy, but its split does, per MWh: {listed(moved)}."
     if paths.empty or paths["payout_spread"].iloc[0] < _CENT:
-        return sentence + " Differences between buses stay the same, so congestion rights pay the same."
+        scope = " of an island" if comparison.clearing.buses["island"].max() > 1 else ""
+        return sentence, f"Differences between buses{scope} stay the same, so congestion rights pay the same."
     worst = paths.iloc[0]
-    return sentence + (
-        f" A congestion right from bus {worst['source_name']} to bus {worst['sink_name']} is affected most: "
+    return sentence, (
+        f"A congestion right from bus {worst['source_name']} to bus {worst['sink_name']} is affected most: "
         f"it pays from {dollars(worst['least_payout'])} to {dollars(worst['most_payout'])}/MWh."
     )
 
@@ -62,6 +68,20 @@ def path_finding(path: pd.DataFrame, source: str, sink: str, mw: float) -> str:
         f" A congestion right pays back from {dollars(least['ftr_payout'])}/h ({least['policy']}) to "
         f"{dollars(most['ftr_payout'])}/h ({most['policy']}), which leaves between "
         f"{dollars(most['unhedged'])}/h and {dollars(least['unhedged'])}/h unhedged."
+    )
+
+
+def limit_finding(shares: pd.DataFrame) -> str:
+    """From `congestion_by_limit`: the limit that moves any price most, and its two extremes."""
+    cells = shares.iloc[:, 2:]
+    limit = int(np.argmax(cells.abs().max()))
+    adds = cells.iloc[:, limit]
+    if adds.abs().max() < _CENT:
+        return "No binding limit adds as much as a cent to any price."
+    low, high = (shares["name"].iloc[int(pick(adds))] for pick in (np.nanargmin, np.nanargmax))
+    return (
+        f"{cells.columns[limit]} has the largest effect: it adds from {dollars(adds.min())}/MWh at bus {low} "
+        f"to {dollars(adds.max())}/MWh at bus {high}."
     )
 
 

@@ -9,6 +9,7 @@ from ..text import counted, dollars
 from .theme import (
     CONGESTION,
     ENERGY,
+    LOSS,
     LOW_TO_HIGH,
     NEUTRAL,
     colour_marker,
@@ -59,7 +60,7 @@ def sorted_prices_figure(clearing: Clearing) -> go.Figure:
 
 
 def waterfall_figure(explanation: PriceExplanation, several_islands: bool = False) -> go.Figure:
-    """The island's average price, what each limit adds to it, and the bus's price that results."""
+    """The island's average price, what losses and each limit add to it, and the bus's price."""
     summary, limits = explanation.summary, explanation.constraints
     kept = len(limits) if len(limits) <= _MOST_LIMITS + 1 else _MOST_LIMITS
     names, adds = limits["constraint"].tolist()[:kept], limits["adds"].tolist()[:kept]
@@ -71,6 +72,10 @@ def waterfall_figure(explanation: PriceExplanation, several_islands: bool = Fals
         names.append(counted(len(limits) - kept, "other limit"))
         adds.append(float(limits["adds"][kept:].sum()))
         details.append("")
+    colours = [CONGESTION] * len(adds)
+    if summary["loss"]:
+        names, adds, colours = ["Losses", *names], [summary["loss"], *adds], [LOSS, *colours]
+        details.insert(0, "<br>The cost of the extra losses in bringing one MW here")
     start, price = summary["reference_price"], summary["lmp"]
     names = ["Average price" + " in its island" * several_islands, *names, f"Price at bus {summary['name']}"]
     amounts = [dollars(start), *(f"{'+' * (add >= 0)}{dollars(add)}" for add in adds), dollars(price)]
@@ -89,8 +94,12 @@ def waterfall_figure(explanation: PriceExplanation, several_islands: bool = Fals
         base=[0.0, *levels[:-1], 0.0],
         orientation="h",
         width=0.36,
-        marker_color=[ENERGY, *(faded(CONGESTION, 1 if add >= 0 else 0.4) for add in adds), NEUTRAL],
-        marker_line={"color": [ENERGY, *[CONGESTION] * len(adds), NEUTRAL], "width": 1},
+        marker_color=[
+            ENERGY,
+            *(faded(c, 1 if add >= 0 else 0.4) for c, add in zip(colours, adds, strict=True)),
+            NEUTRAL,
+        ],
+        marker_line={"color": [ENERGY, *colours, NEUTRAL], "width": 1},
         **hover(
             f"<b>{literal(name)}</b><br>{amount}/MWh{detail}"
             for name, amount, detail in zip(names, amounts, ["", *details, ""], strict=True)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..analysis.explain import PriceExplanation
 from ..analysis.stack import OfferStack
@@ -67,11 +68,44 @@ def money_sentence(clearing: Clearing) -> str:
         unit_revenue="units receive {}",
         dc_line_revenue="DC lines receive {}",
     )
-    left = terms(congestion_rent="{} of congestion rent", phase_shifter_rent="{} of phase shifter rent")
+    left = terms(
+        congestion_rent="{} of congestion rent",
+        phase_shifter_rent="{} of phase shifter rent",
+        loss_surplus="{} of loss surplus",
+    )
     if not paid:
         return "No money changes hands."
     sentence = listed(paid)
     return f"{sentence[0].upper()}{sentence[1:]}. That leaves {listed(left) or 'no congestion rent'}."
+
+
+def losses_sentence(clearing: Clearing) -> str:
+    lost, summary = clearing.branches["losses_mw"], clearing.summary
+    if not (lost > 1e-6).any():
+        return "No branch loses any power, as none that carries a flow has resistance."
+    worst = clearing.branches.iloc[int(np.argmax(lost))]
+    share = (
+        f", or {lost.sum() / summary['generation_mw']:.1%} of generation" if summary["generation_mw"] else ""
+    )
+    return (
+        f"Branches lose {megawatts(lost.sum())}{share}. "
+        f"{worst['name']} loses most, at {megawatts(worst['losses_mw'])}."
+    )
+
+
+def models_sentence(prices: pd.DataFrame) -> str:
+    """From `prices_by_model`: how far the two models' prices are apart."""
+    both = prices.dropna(subset="difference")
+    if both.empty:
+        return "No bus has a price in both models."
+    top = both.iloc[int(np.argmax(both["difference"].abs()))]
+    if abs(top["difference"]) < 0.005:
+        return "The two models give the same price at every bus, to the cent."
+    return (
+        f"The model matters most at bus {top['name']}, which pays {dollars(top['dc_lmp'])}/MWh "
+        f"in the DC model and {dollars(top['losses_lmp'])}/MWh with losses. "
+        f"The average bus's price moves by {dollars(both['difference'].abs().mean())}/MWh."
+    )
 
 
 def check_sentence(explanation: PriceExplanation) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..arrays import Vector
+from ..text import dollars
 
 # The parts of a price. Blue, gold and magenta stay apart in each kind of colour blindness.
 ENERGY = "#4C86E8"
@@ -20,6 +21,11 @@ CONGESTION = "#D6246E"
 
 ACCENT = "#0F9D8F"
 NEUTRAL = "#8591A3"
+
+COMPONENT_COLOURS = {"energy": ENERGY, "loss": LOSS, "congestion": CONGESTION}
+
+# Things compared, such as policies. They avoid the colours of the parts.
+SERIES = ("#0F9D8F", "#8B5CF6", "#E8702A", "#7C8899", "#5BC0EB", "#8A9A1B")
 
 LOW_TO_HIGH = ("#2563B0", "#74B3D8", "#F3EBC0", "#F5A04C", "#C43D16")
 NONE_TO_MUCH = ("#DDEFEA", "#6CC5B8", "#0F8A80", "#0B5C66")
@@ -38,6 +44,13 @@ def literal(text: object, most: int | None = None) -> str:
     if most is not None and len(shown) > most:
         shown = shown[: most - 1].rstrip() + "…"
     return html.escape(shown, quote=False).replace("$", "&#36;").replace("%", "&#37;")
+
+
+def amount(value: float, unit: str, digits: int = 2) -> str:
+    """A number with its unit: $12.00/MWh, or 30.0 MW."""
+    if unit.startswith("$"):
+        return dollars(value, digits) + unit[1:]
+    return f"{round(value, digits) + 0.0:,.{digits}f} {unit}"
 
 
 def hover(texts: Iterable[str]) -> dict[str, Any]:
