@@ -4,18 +4,39 @@ import streamlit as st
 
 import engine
 from engine.analysis.stack import offer_stack
-from engine.report import money_figures
+from engine.report import loss_figures, money_figures
 from engine.report.export import Results, to_workbook
 from engine.report.price_figures import sorted_prices_figure
 from engine.report.stack_figure import stack_figure
-from engine.report.summaries import money_sentence, stack_sentence
-from pages import _state, _tables, _text
-from pages._widgets import chart
+from engine.report.summaries import losses_sentence, models_sentence, money_sentence, stack_sentence
+from engine.text import dollars
+from pages import _settings, _state, _tables, _text
+from pages._widgets import KeyFigure, chart, key_figures
 
 _OFFER_COLUMNS = (
     *("name", "bus", "merit", "marginal", "from_mw", "to_mw", "cleared_to_mw"),
     *("from_price", "to_price", "lmp", "merit_order_price"),
 )
+_SURPLUS = {
+    "market_surplus": ("Market surplus", "Paid in less paid out. The three parts beside it add up to it."),
+    "congestion_rent": (
+        "Congestion rent",
+        "What the binding limits earn: each one's shadow price times its limit.",
+    ),
+    "phase_shifter_rent": (
+        "Phase-shifter rent",
+        "The value of the flow that phase shifters drive off binding limits.",
+    ),
+    "loss_surplus": (
+        "Loss surplus",
+        "Prices charge for marginal losses, which are about twice the average ones. This is the excess.",
+    ),
+}
+
+
+def surplus_figure(clearing: engine.Clearing, part: str) -> KeyFigure:
+    label, help = _SURPLUS[part]
+    return KeyFigure(label, f"{dollars(clearing.summary[part], 0)}/h", help)
 
 
 def offers() -> None:
@@ -42,9 +63,45 @@ def prices() -> None:
     chart(_state.of_clearing(sorted_prices_figure), "The price at each bus, dearest first", key="prices")
 
 
+def losses() -> None:
+    """Both models, whichever is chosen. The one that fails is explained, and the other still shown."""
+    cleared = {}
+    for model, wording in (("dc", "in the DC model"), ("losses", "with losses")):
+        try:
+            with st.spinner(f"Clearing {wording}…", show_time=True):
+                cleared[model] = _state.clearing(model=model)
+        except engine.NodalisError as error:
+            _text.notice("warning", str(error), f"There are no prices {wording} to compare with.")
+            _settings.other_model_button()
+    if len(cleared) == 2:
+        both = loss_figures.prices_by_model(cleared["dc"], cleared["losses"])
+        _text.sentence(models_sentence(both))
+        left, right = st.columns([5, 3], gap="medium")
+        with left:
+            chart(loss_figures.models_figure(both), "Each bus's price in the two models", key="models")
+        with right:
+            _tables.table(both, "prices_by_model", columns=("name", "dc_lmp", "losses_lmp", "difference"))
+    if "losses" in cleared:
+        _branch_losses(cleared["losses"])
+
+
+def _branch_losses(clearing: engine.Clearing) -> None:
+    st.subheader("Losses by branch", anchor=False, help="From the model with losses.")
+    _text.sentence(losses_sentence(clearing))
+    figure = loss_figures.branch_losses_figure(clearing)
+    if len(figure.data[0].x):
+        left, right = st.columns([5, 3], gap="medium")
+        with left:
+            chart(figure, "The branches that lose most", key="branch_losses", toolbar=False)
+        with right:
+            branches = clearing.branches.sort_values("losses_mw", ascending=False)
+            _tables.table(branches, "branch_losses", columns=("name", "flow_mw", "losses_mw"))
+
+
 def money() -> None:
     clearing = _state.clearing()
     _text.sentence(money_sentence(clearing))
+    key_figures(*(surplus_figure(clearing, part) for part in _SURPLUS), key="surplus")
     charts = {
         "What load pays, by bus": money_figures.load_payment_figure,
         "What units receive": money_figures.unit_revenue_figure,

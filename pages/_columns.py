@@ -20,12 +20,12 @@ def _mw(label: str, help: str = "", digits: int = 1) -> Heading:
     return Heading(label, "MW", digits, help)
 
 
-def _price(label: str, help: str) -> Heading:
-    return Heading(label, "$/MWh", 2, help)
+def _price(label: str, help: str, digits: int = 2) -> Heading:
+    return Heading(label, "$/MWh", digits, help)
 
 
-def _money(label: str, help: str) -> Heading:
-    return Heading(label, "$/h", 0, help)
+def _money(label: str, help: str, digits: int = 0) -> Heading:
+    return Heading(label, "$/h", digits, help)
 
 
 RESULTS: Mapping[str, Heading] = {
@@ -38,6 +38,42 @@ RESULTS: Mapping[str, Heading] = {
     "to_price": _price("Offer to", "The price at the end of the step."),
     "merit_order_price": _price("Merit-order price", "The price that the bus would have with no limits."),
     "adds": _price("Adds", "The shadow price times the flow change."),
+    "dc_lmp": _price("DC", "The price in the DC model, which ignores losses."),
+    "losses_lmp": _price("With losses", "The price in the model with losses."),
+    "difference": _price("Change", "The price with losses less the DC price."),
+    "energy": _price("Energy", "The reference price, which every bus of an island shares.", 3),
+    "loss": _price("Loss", "The part of the price that the policy puts down to losses.", 3),
+    "congestion": _price("Congestion", "The part of the price that the policy puts down to limits.", 3),
+    "reference_price": _price("Energy", "The reference price. Blank if it differs between islands.", 3),
+    "energy_spread": _price(
+        "Energy range", "The highest energy component less the lowest, over the policies."
+    ),
+    "loss_spread": _price("Loss range", "The highest loss component less the lowest, over the policies."),
+    "congestion_spread": _price("Congestion range", "The highest congestion component less the lowest."),
+    "lmp_difference": _price("Price gap", "The price at the sink less that at the source.", 3),
+    "energy_difference": _price("Energy gap", "Sink less source. It is zero within an island.", 3),
+    "loss_difference": _price("Loss gap", "The loss component at the sink less that at the source.", 3),
+    "congestion_difference": _price("Congestion gap", "Sink less source: what an FTR pays per MW.", 3),
+    "least_payout": _price("Least payout", "What an FTR pays under the policy that pays least."),
+    "most_payout": _price("Most payout", "What an FTR pays under the policy that pays most."),
+    "payout_spread": _price("Range", "How much the policy can change what an FTR pays."),
+    "from_marginal_prices": _price("From marginal prices", "The first term of eq. (25).", 3),
+    "from_shadow_prices": _price("From shadow prices", "The second term of eq. (25).", 3),
+    "charge": _money("Charge", "The MW sent times the price gap. No policy changes it.", 2),
+    "ftr_payout": _money("FTR payout", "What a congestion right pays: its MW times the congestion gap.", 2),
+    "unhedged": _money("Unhedged", "The part of the charge that the congestion right does not pay back.", 2),
+    "market_surplus": _money("Market surplus", "Paid in less paid out. No policy changes it."),
+    "loss_part": _money("Loss part", "The surplus that the energy and loss components collect."),
+    "congestion_part": _money(
+        "Congestion part", "The surplus that the congestion component collects, which funds FTRs."
+    ),
+    "weight": Heading("Weight", "%", 2, "The bus's share of its island's reference."),
+    "loss_factor": Heading(
+        "Loss factor", "MW per MW", 4, "The extra losses per MW injected here and taken out at the reference."
+    ),
+    "policy": Heading("Policy", help="The rule that splits each price into its three components."),
+    "source_name": Heading("Source", help="The bus where power is injected."),
+    "sink_name": Heading("Sink", help="The bus where power is withdrawn."),
     "load_mw": _mw("Load", "Fixed load, at the chosen load scale."),
     "dispatch_mw": _mw("Dispatch", "Cleared output. A demand bid's is negative."),
     "unserved_mw": _mw("Unserved", "Load given up at the shortage price."),
@@ -47,7 +83,7 @@ RESULTS: Mapping[str, Heading] = {
     "capacity_mw": _mw("Capacity", "The greatest output of the units in service."),
     "flow_mw": _mw("Flow", "Positive from the first end named to the second."),
     "limit_mw": _mw("Limit", "The most that may flow."),
-    "losses_mw": _mw("Losses", "What leaves one end and does not arrive at the other."),
+    "losses_mw": _mw("Losses", "What leaves one end and does not arrive at the other.", 2),
     "from_mw": _mw("From", "The output at which the step starts."),
     "to_mw": _mw("To", "The output at which the step ends."),
     "cleared_to_mw": _mw("Cleared to", "How far along the step the unit runs."),

@@ -1,10 +1,11 @@
 """The network diagram on a page, and the choice of a bus by a click or by name."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -13,9 +14,9 @@ from engine.case import column, labels
 from engine.network.layout import bus_positions
 from engine.report.network_figure import ALL_VALUES_UP_TO, Colouring, network_figure
 from pages import _state
+from pages._widgets import bound
 
 _WHEEL_ZOOM_FROM = 100
-_PICKER = "bus_picker"
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,10 @@ class _Drawing:
     figure: go.Figure
 
 
-def diagram(colouring: Colouring, clearing: engine.Clearing | None = None) -> None:
-    st.plotly_chart(_figure(colouring, clearing, None), key=_key(colouring), **_options(colouring))
+def diagram(
+    colouring: Colouring, clearing: engine.Clearing | None = None, at_fault: pd.DataFrame | None = None
+) -> None:
+    st.plotly_chart(_figure(colouring, clearing, None, at_fault), key=_key(colouring), **_options(colouring))
 
 
 def clickable_diagram(colouring: Colouring, clearing: engine.Clearing, bus: int) -> None:
@@ -53,24 +56,32 @@ def chosen_bus(default: int) -> int:
 
 
 def bus_picker(label: str, bus: int) -> None:
-    options, key = _state.of_case(_bus_options), _state.fresh_key(_PICKER)
-    st.session_state[key] = bus
-    st.selectbox(
+    bus_box(label, **bound("bus_picker", bus, _picked))
+
+
+def bus_box(label: str, rows: Sequence[int] | None = None, **options: Any) -> int:
+    """A search box for the row of a bus, among `rows` or all of them."""
+    names = _state.of_case(bus_options)
+    row: int = st.selectbox(
         label,
-        range(len(options)),
-        format_func=options.__getitem__,
-        key=key,
-        on_change=_picked,
-        args=(key,),
+        range(len(names)) if rows is None else rows,
+        format_func=names.__getitem__,
         filter_mode="contains",
         icon=":material/search:",
+        **options,
     )
+    return row
 
 
-def _figure(colouring: Colouring, clearing: engine.Clearing | None, ringed: int | None) -> go.Figure:
+def _figure(
+    colouring: Colouring,
+    clearing: engine.Clearing | None,
+    ringed: int | None,
+    at_fault: pd.DataFrame | None = None,
+) -> go.Figure:
     with st.spinner("Laying out the network…", show_time=True):
         xy = _state.of_case(bus_positions)
-    return network_figure(_state.workspace().case, xy, colouring, clearing, ringed)
+    return network_figure(_state.workspace().case, xy, colouring, clearing, ringed, at_fault)
 
 
 def _key(colouring: Colouring) -> str:
@@ -88,7 +99,7 @@ def _options(colouring: Colouring) -> dict[str, Any]:
     return {"config": config, "alt": f"The network, with each bus coloured by {colouring.name.lower()}"}
 
 
-def _bus_options(case: engine.Case) -> list[str]:
+def bus_options(case: engine.Case) -> list[str]:
     pairs = zip(labels(case).buses, column(case, "buses", "bus").astype(str).tolist(), strict=True)
     return [f"Bus {bus}" if name == bus else f"{name} (bus {bus})" for name, bus in pairs]
 
@@ -99,6 +110,6 @@ def _clicked(key: str, bus_trace: int) -> None:
             _state.workspace().bus = point["point_index"]
 
 
-def _picked(key: str) -> None:
-    _state.workspace().bus = st.session_state[key]
+def _picked(bus: int) -> None:
+    _state.workspace().bus = bus
     st.session_state["drawing"] = None

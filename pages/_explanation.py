@@ -26,9 +26,9 @@ def explanation(bus: int) -> None:
     with st.container():
         for warning in result.warnings:
             _text.notice("warning", warning)
-    limits, moves, detail = st.tabs(["What each limit adds", "Who moves", "Limits in detail"])
+    limits, moves, detail = st.tabs(["What adds to it", "Who moves", "Limits in detail"])
     with limits:
-        alt = "From the average price to the price of this bus, limit by limit"
+        alt = "From the average price to the price of this bus, by losses and limit by limit"
         several_islands = bool(_state.clearing().buses["island"].max() > 1)
         _widgets.chart(waterfall_figure(result, several_islands), alt, key="waterfall", toolbar=False)
     with moves:

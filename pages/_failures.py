@@ -30,7 +30,10 @@ def clearing_or_stop() -> engine.Clearing:
         _text.headline("The solver gave no answer that could be trusted, so no prices are shown.")
         _text.notice("error", str(error))
         _text.sentence("A slightly different load, or a shortage price, may get past this.")
-        st.button("Try again", on_click=_state.workspace().clearings.clear, icon=":material/refresh:")
+        with st.container(horizontal=True):
+            st.button("Try again", on_click=_state.workspace().clearings.clear, icon=":material/refresh:")
+            if _settings.current()["model"] != "dc":
+                _settings.other_model_button()
     st.stop()
 
 
@@ -59,26 +62,46 @@ def _infeasible(error: engine.InfeasibleError) -> None:
     if rest:
         _text.notice("error", rest)
     overloaded = len(error.constraints) and error.constraints["overload_mw"].any()
-    if _settings.current()["shortage_price"] is None and not overloaded:
-        price = _settings.SUGGESTED_SHORTAGE_PRICE
-        st.button(
-            f"Clear with a shortage price of {dollars(price, 0)}/MWh",
-            on_click=_settings.change,
-            kwargs={"shortage_price": price},
-            type="primary",
-        )
+    _ways_on(shortage_helps=not overloaded)
     left, right = st.columns([3, 2], gap="medium")
-    if len(error.buses):
+    if len(error.buses) or len(error.constraints):
         with left:
-            _diagram.diagram(_imbalance(error.buses))
+            _diagram.diagram(_imbalance(error.buses), at_fault=error.constraints)
+    if len(error.buses):
         with right:
             st.subheader("Where", anchor=False, help="The least change of load that makes the case feasible.")
             _tables.table(error.buses, "shortfall", columns=("name", "short_mw", "surplus_mw"))
     if len(error.constraints):
-        with right if len(error.buses) else left:
+        with right:
             st.subheader("The limits that cause it", anchor=False)
             columns = "constraint", "limit_mw", "relief", *(["overload_mw"] if overloaded else [])
             _tables.table(error.constraints, "limits_at_fault", columns=columns)
+
+
+def _ways_on(shortage_helps: bool) -> None:
+    settings, price = _settings.current(), _settings.SUGGESTED_SHORTAGE_PRICE
+    clears_without_losses = settings["model"] != "dc" and _clears_without_losses()
+    if clears_without_losses:
+        _text.sentence("The case does clear in the DC model, which ignores losses.")
+    with st.container(horizontal=True):
+        if settings["shortage_price"] is None and shortage_helps:
+            st.button(
+                f"Clear with a shortage price of {dollars(price, 0)}/MWh",
+                on_click=_settings.change,
+                kwargs={"shortage_price": price},
+                type="primary",
+            )
+        if clears_without_losses or settings["model"] == "dc":
+            _settings.other_model_button()
+
+
+def _clears_without_losses() -> bool:
+    try:
+        with st.spinner("Trying the DC model…", show_time=True):
+            _state.clearing(model="dc")
+    except engine.NodalisError:
+        return False
+    return True
 
 
 def _imbalance(buses: pd.DataFrame) -> Colouring:

@@ -10,6 +10,7 @@ import streamlit as st
 from engine.text import dollars
 
 SUGGESTED_SHORTAGE_PRICE = 5000.0
+MODELS = {"dc": "DC", "losses": "With losses"}
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,20 @@ class Setting:
 
 # Each name is an argument of `engine.clear`, and the key of its widget.
 SETTINGS = {
+    "model": Setting(
+        "dc",
+        partial(
+            st.segmented_control,
+            "Model",
+            list(MODELS),
+            format_func=MODELS.get,
+            required=True,
+            width="stretch",
+            help="The DC model ignores losses. The other uses the AC real-power equations, with each "
+            "voltage fixed at the case's value, so prices also carry the cost of losses.",
+        ),
+        lambda model: "DC model" if model == "dc" else "Model with losses",
+    ),
     "load_scale": Setting(
         1.0,
         partial(
@@ -70,6 +85,13 @@ def described() -> dict[str, bool]:
     return {
         SETTINGS[name].describe(value): value != SETTINGS[name].default for name, value in current().items()
     }
+
+
+def other_model_button() -> None:
+    other, label = (
+        ("losses", "Clear with losses") if current()["model"] == "dc" else ("dc", "Use the DC model")
+    )
+    st.button(label, on_click=change, kwargs={"model": other}, icon=":material/swap_horiz:")
 
 
 def controls() -> None:

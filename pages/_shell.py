@@ -10,6 +10,7 @@ HERE = Path(__file__).parent
 PAGES = [
     st.Page("case.py", title="Case", icon=":material/hub:", default=True),
     st.Page("clearing.py", title="Clearing", icon=":material/price_check:"),
+    st.Page("decomposition.py", title="Decomposition", icon=":material/stacked_bar_chart:"),
 ]
 
 page = st.navigation(PAGES, position="top")

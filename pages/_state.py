@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -22,12 +22,16 @@ _CLEARINGS_KEPT, _RESULTS_KEPT = 4, 24
 
 @dataclass
 class Workspace:
-    """The open case. `bus` is the row of the bus that the user chose, if any."""
+    """The open case. `bus` is the row of the bus that the user chose, if any.
+
+    `choices` holds what the user set on a page, so that it outlasts the widgets but not the case.
+    """
 
     case: engine.Case
     title: str
     sample: Sample | None
     bus: int | None = None
+    choices: dict[str, Any] = field(default_factory=dict)
     results: Memo = field(default_factory=partial(Memo, _RESULTS_KEPT))
     clearings: Memo = field(default_factory=partial(Memo, _CLEARINGS_KEPT))
 
@@ -45,6 +49,7 @@ class _Request:
     read: Callable[[], engine.Case]
     title: str
     sample: Sample | None = None
+    then: Callable[[], None] | None = None
 
 
 def workspace() -> Workspace:
@@ -65,12 +70,12 @@ def fresh_key(name: str) -> str:
     return f"{name}_{st.session_state['attempts']}"
 
 
-def request_source(source: str) -> None:
-    """Ask for a path or `sample:NAME` to be opened on the next run."""
+def request_source(source: str, then: Callable[[], None] | None = None) -> None:
+    """Ask for a path or `sample:NAME` to be opened on the next run. `then` sets it up once open."""
     named = (s for s in list_samples() if source in (f"sample:{s.name}", f"sample:{s.alias}"))
     sample = next(named, None)
     title = sample.title if sample else Path(source).name
-    st.session_state["request"] = _Request(partial(engine.read_case, source), title, sample)
+    st.session_state["request"] = _Request(partial(engine.read_case, source), title, sample, then)
 
 
 def request_upload(data: bytes, file_name: str) -> None:
@@ -99,6 +104,8 @@ def open_requested_case() -> None:
 def _open(request: _Request) -> None:
     st.session_state["workspace"] = Workspace(request.read(), request.title, request.sample)
     _settings.reset()
+    if request.then:
+        request.then()
 
 
 def of_case(analysis: Callable[..., T], *arguments: Hashable) -> T:
@@ -107,9 +114,12 @@ def of_case(analysis: Callable[..., T], *arguments: Hashable) -> T:
     return opened.results.get((analysis, arguments), partial(analysis, opened.case, *arguments))
 
 
-def clearing() -> engine.Clearing:
-    """The open case cleared with the present settings, once for all pages. Raises as `clear` does."""
-    return _cleared()[0]
+def clearing(**changes: Any) -> engine.Clearing:
+    """The open case cleared with the present settings, once for all pages. Raises as `clear` does.
+
+    `changes` replace settings for this call alone.
+    """
+    return _cleared(**changes)[0]
 
 
 def of_clearing(analysis: Callable[..., T], *arguments: Hashable) -> T:
@@ -118,8 +128,8 @@ def of_clearing(analysis: Callable[..., T], *arguments: Hashable) -> T:
     return results.get((analysis, arguments), partial(analysis, cleared, *arguments))
 
 
-def _cleared() -> tuple[engine.Clearing, Memo]:
-    opened, settings = workspace(), _settings.current()
+def _cleared(**changes: Any) -> tuple[engine.Clearing, Memo]:
+    opened, settings = workspace(), _settings.current() | changes
     return opened.clearings.get(
         tuple(settings.items()), lambda: (engine.clear(opened.case, **settings), Memo(_RESULTS_KEPT))
     )

@@ -1,9 +1,11 @@
 """Tables with units, digits, tooltips and a download."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -18,17 +20,24 @@ def table(
     name: str,
     headings: Mapping[str, Heading] | None = None,
     columns: tuple[str, ...] | None = None,
+    rows: pd.Index | None = None,
 ) -> None:
-    """The download holds every column, unrounded, under the engine's names."""
+    """The download holds every row and column, unrounded, under the engine's names."""
     shown = frame[list(columns)] if columns else frame.copy(deep=False)
+    if rows is not None:
+        shown = shown.loc[rows]
     config = {}
     for column in shown:
         heading = (headings or {}).get(str(column)) or plain_heading(str(column))
+        is_number = pd.api.types.is_float_dtype(shown[column])
+        if is_number and (unlimited := np.isinf(shown[column])).any():
+            shown[column] = shown[column].mask(unlimited)
+            heading = replace(heading, help=f"{heading.help} Blank where there is no limit.".strip())
         if heading.digits is not None:
             scale = 100 if heading.unit == "%" else 1
             # Adding zero keeps a rounded speck from showing as -0.0.
             shown[column] = (shown[column] * scale).round(heading.digits) + 0.0
-        config[str(column)] = _config(heading, pd.api.types.is_float_dtype(shown[column]))
+        config[str(column)] = _config(heading, is_number)
     with st.container(gap="xxsmall"):
         st.dataframe(shown, hide_index=True, column_config=config, placeholder="", alt=title(name))
         st.download_button(
@@ -50,6 +59,11 @@ def _config(heading: Heading, is_number: bool) -> Any:
         return st.column_config.Column(label, help=tooltip)
     digits = "%.10g" if heading.digits is None else f"%,.{heading.digits}f"
     return st.column_config.NumberColumn(label, help=tooltip, format=digits)
+
+
+def meaning(column: str) -> str:
+    """A column's tooltip, for a heading or a control about the same thing."""
+    return plain_heading(column).help
 
 
 def title(name: str) -> str:

@@ -32,7 +32,7 @@ def note(text: str) -> None:
     st.html(f'<p class="note">{escape(text)}</p>')
 
 
-def notice(kind: Literal["error", "warning", "success"], text: str, title: str = "") -> None:
+def notice(kind: Literal["error", "warning", "success", "info"], text: str, title: str = "") -> None:
     lead = f"<strong>{escape(title)}</strong> " if title else ""
     role = "alert" if kind == "error" else "status"
     st.html(f'<div class="notice {kind}" role="{role}">{lead}{escape(text)}</div>')

@@ -1,10 +1,14 @@
 """The small parts that pages are made of. Their labels are Markdown, so never a user's text."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
+
+from pages import _state
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,23 @@ def key_figures(*figures: KeyFigure, key: str) -> None:
 
 def chart(figure: go.Figure, alt: str, *, key: str, toolbar: bool = True) -> None:
     st.plotly_chart(figure, key=key, alt=alt, config={} if toolbar else {"displayModeBar": False})
+
+
+def bound(name: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]:
+    """Widget arguments that show `value` and pass each change to `store`, before the page is drawn."""
+    key = _state.fresh_key(name)
+    # Sending an unchanged text again would wipe out what the user is typing.
+    if not isinstance(value, str | float) or st.session_state.get(key) != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+
+
+def remembered(name: str, default: Any, allowed: Container[Any] | None = None) -> dict[str, Any]:
+    """Widget arguments that keep a choice with the case. While it is not `allowed`, the default stands in."""
+    choices = _state.workspace().choices
+    value = choices.get(name, default)
+    usable = allowed is None or value in allowed
+    return bound(name, value if usable else default, partial(choices.__setitem__, name))
 
 
 @st.fragment

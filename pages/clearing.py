@@ -23,15 +23,13 @@ def totals(clearing: engine.Clearing) -> list[KeyFigure]:
         KeyFigure("Highest price", f"{dollars(high)}/MWh", "The cost of one more MW at the dearest bus."),
     ]
     served = summary["load_mw"] + summary["bids_served_mw"] - summary["unserved_mw"]
+    losses = KeyFigure("Losses", megawatts(summary["losses_mw"]), "Power lost in branches and DC lines.")
     return [
         *([] if math.isnan(average) else prices),
         KeyFigure("Demand served", megawatts(served), "Fixed load and cleared bids, less unserved load."),
+        *([losses] if summary["model"] != "dc" or summary["losses_mw"] else []),
         KeyFigure("Cost", f"{dollars(summary['cost'], 0)}/h", "Offered cost, less the value of bids served."),
-        KeyFigure(
-            "Congestion rent",
-            f"{dollars(summary['congestion_rent'], 0)}/h",
-            "What the binding limits earn: each one's shadow price times its limit.",
-        ),
+        _clearing_sections.surplus_figure(clearing, "congestion_rent"),
     ]
 
 
@@ -58,6 +56,7 @@ sections(
     {
         "Offer stack": _clearing_sections.offers,
         "Sorted prices": _clearing_sections.prices,
+        "Losses": _clearing_sections.losses,
         "Money": _clearing_sections.money,
         "Tables": _clearing_sections.tables,
     },

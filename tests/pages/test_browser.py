@@ -3,6 +3,8 @@
 import pandas as pd
 import pytest
 
+from tests.markets import paper
+
 NETWORK = "[class*=st-key-network] .js-plotly-plot"
 BUS_PIXEL = """(plot, row) => {
     const buses = plot._fullData.at(-1), {xaxis, yaxis} = plot._fullLayout;
@@ -125,3 +127,39 @@ def test_names_stay_text(visit, expect, marked_up_case):
     for name in ("<img src=x>", "**Alta**", "<i>o</i>", "%{x}"):
         expect(page.locator(".ytick").get_by_text(name, exact=True)).to_be_visible()
     expect(page.locator(".katex, img[src=x], a[href=y]")).to_have_count(0)
+
+
+def test_compare_policies_on_the_papers_example(visit, expect):
+    page = visit("/decomposition")
+    expect(page.locator(".headline")).to_contain_text("No price changes with the policy")
+    expect(page.locator(".st-key-lossless")).to_contain_text("the DC model has no losses")
+    page.get_by_role("button", name="Paper's cases (a) to (d)").click()
+    expect(page.locator(".context")).to_contain_text("Model with losses")
+    expect(page.locator(".st-key-policies_loss .bars .point")).to_have_count(4 * 6)
+
+    page.get_by_role("tab", name="Congestion rights").click()
+    expect(page.get_by_text("Sending 100 MW from bus Birch to bus Elm is charged $480.67/h")).to_be_visible()
+    with page.expect_download() as download:
+        page.locator(".st-key-download_path button").click()
+    printed = paper("orfanogianni_gross_six_bus", "printed")
+    gaps = [printed[f"case_{letter}_congestion_4_minus_1"] for letter in "abcd"]
+    assert pd.read_csv(download.value.path())["congestion_difference"].tolist() == pytest.approx(
+        gaps, abs=1e-3
+    )
+
+    page.get_by_text("Choose the policies").click()
+    weights = page.get_by_role("textbox", name="Weights (bus=weight)").first
+    weights.fill("<b>x</b>=1")
+    weights.press("Enter")
+    expect(page.locator(".notice.error")).to_contain_text("The case has no bus <b>x</b>.")
+    expect(page.locator(".st-key-path .trace.bars").first.locator(".point")).to_have_count(3)
+    weights.fill("Elm=1")
+    weights.press("Enter")
+    expect(page.locator(".st-key-path")).to_contain_text("Weights Elm=1")
+
+    page.get_by_role("tab", name="Components and network").click()
+    expect(page.locator(NETWORK)).to_contain_text("Congestion component")
+    page.get_by_role("radio", name="Loss", exact=True).click()
+    expect(page.locator(NETWORK)).to_contain_text("Loss component")
+    open_clearing(page)
+    expect(page.locator(".st-key-waterfall")).to_contain_text("Losses")

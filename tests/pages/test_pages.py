@@ -1,6 +1,5 @@
 """The pages without a browser."""
 
-import html
 import re
 from pathlib import Path
 
@@ -8,33 +7,19 @@ import pytest
 
 import engine
 from pages._memo import Memo
+from tests.pages.driving import (
+    AWKWARD,
+    assert_no_names_in_markdown,
+    choose,
+    figure,
+    open_section,
+    press,
+    table_with,
+    text,
+    upload,
+)
 
-AWKWARD = sorted((Path(__file__).parents[1] / "data" / "awkward").glob("*.m"))
-SECTIONS = "Offer stack", "Sorted prices", "Money", "Tables"
-
-
-def text(app):
-    """What the page says outside its widgets."""
-    return html.unescape(" ".join(re.sub("<[^>]+>", "", part.proto.body) for part in app.get("html")))
-
-
-def figure(app, label):
-    return next(metric.value for metric in app.metric if metric.label == label).replace("\\", "")
-
-
-def press(app, label):
-    next(button for button in app.button if button.label.startswith(label)).click().run()
-
-
-def upload(app, name, content):
-    app.file_uploader[0].upload(name, content).run()
-    assert not app.exception
-
-
-def open_section(app, name):
-    app.session_state["clearing_section"] = name
-    app.run()
-    assert not app.exception
+SECTIONS = "Offer stack", "Sorted prices", "Losses", "Money", "Tables"
 
 
 def test_it_opens_on_the_demo(start):
@@ -133,9 +118,7 @@ def test_names_never_reach_markdown(start, marked_up_case):
     assert "bus <b>x</b> pays $25.00/MWh more than bus $a$" in text(app)
     for section in SECTIONS:
         open_section(app, section)
-        kinds = app.markdown, app.caption, app.subheader, app.metric, app.error, app.warning, app.button
-        shown = " ".join(str(element.proto) for kind in kinds for element in kind)
-        assert not any(name in shown for name in ("<b>", "$a$", "%{y}", ":smile:", "[x](y)", "`code`"))
+        assert_no_names_in_markdown(app)
 
 
 @pytest.mark.parametrize(
@@ -158,3 +141,52 @@ def test_a_memo_drops_what_was_used_longest_ago():
     for key in "abacab":
         memo.get(key, lambda key=key: computed.append(key))
     assert computed == list("abcb")
+
+
+def test_the_model_follows_the_user_and_splits_the_surplus(start):
+    app = start("sample:six_bus")
+    choose(app, "model", "losses")
+    app.switch_page("clearing.py").run()
+    assert figure(app, "Losses") == "4.28 MW"
+    open_section(app, "Money")
+    parts = "Market surplus", "Congestion rent", "Phase-shifter rent", "Loss surplus"
+    assert [figure(app, part) for part in parts] == ["$550/h", "$488/h", "$0/h", "$62/h"]
+    assert "$62/h of loss surplus" in text(app)
+
+
+def test_both_models_are_compared_and_each_is_cleared_once(start, monkeypatch):
+    models, clear = [], engine.clear
+    monkeypatch.setattr(
+        engine, "clear", lambda case, **how: models.append(how["model"]) or clear(case, **how)
+    )
+    app = start("sample:six_bus", "clearing.py")
+    choose(app, "model", "losses")
+    open_section(app, "Losses")
+    shown = table_with(app, "dc_lmp").sort_index()
+    for model in ("dc", "losses"):
+        prices = clear(engine.read_case("sample:six_bus"), model).buses["lmp"]
+        assert shown[f"{model}_lmp"].tolist() == pytest.approx(prices.tolist(), abs=0.005)
+    assert models == ["dc", "losses"]
+
+
+@pytest.mark.parametrize("error", [engine.InfeasibleError, engine.SolverError])
+def test_a_failure_with_losses_leaves_the_dc_model_one_click_away(start, monkeypatch, error):
+    def fail_with_losses(case, clear=engine.clear, **settings):
+        if settings["model"] == "losses":
+            raise error("It fails with losses.")
+        return clear(case, **settings)
+
+    monkeypatch.setattr(engine, "clear", fail_with_losses)
+    app = start("sample:pjm5", "clearing.py")
+    open_section(app, "Losses")
+    assert "There are no prices with losses to compare with. It fails with losses." in text(app)
+    choose(app, "model", "losses")
+    assert not app.metric
+    press(app, "Use the DC model")
+    assert "Line E-D is full" in text(app)
+
+
+def test_an_unlimited_rating_is_blank(start):
+    app = start("sample:six_bus")
+    choose(app, "case_table", "branches")
+    assert table_with(app, "rating_mw")["rating_mw"].dropna().tolist() == [18, 45]
