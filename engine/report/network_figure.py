@@ -11,7 +11,16 @@ from ..arrays import Mask, Matrix, Vector
 from ..case import Case, column, labels, positions
 from ..clearing import Clearing
 from .label_placement import place_labels
-from .network_links import CROWDED_FROM, Trace, coordinates, fault_links, flow_links, plain_links
+from .network_links import (
+    BRANCH,
+    CROWDED_FROM,
+    Trace,
+    as_shape,
+    coordinates,
+    fault_links,
+    flow_links,
+    plain_links,
+)
 from .theme import LOW_TO_HIGH, NEUTRAL, ColourRange, amount, colour_marker, colour_range, literal, new_figure
 
 ALL_VALUES_UP_TO = 15
@@ -64,6 +73,8 @@ def network_figure(
         above += fault_links(case, xy, at_fault)
     buses = _buses(case, xy, colouring, size)
     crowded = count >= CROWDED_FROM
+    shapes = [as_shape(trace) for trace in below if crowded and trace["name"] == BRANCH]
+    below = [trace for trace in below if not (crowded and trace["name"] == BRANCH)]
     traces = [*below, *buses, *above] if crowded else [*below, *above, *buses]
     if count <= _NAMES_UP_TO:
         traces.append(_names(case, xy, colouring, size, ringed))
@@ -89,6 +100,7 @@ def network_figure(
             "itemdoubleclick": False,
             "font": {"size": 12},
         },
+        shapes=shapes,
         annotations=_extremes(case, xy, colouring) if count > _NAMES_UP_TO else [],
     )
     return figure.add_traces([{"type": "scattergl" if crowded else "scatter", **trace} for trace in traces])
@@ -148,7 +160,7 @@ def _colour_bar(colouring: Colouring, span: ColourRange) -> dict[str, Any]:
     texts = [colouring.text(tick) for tick in ticks]
     texts[0], texts[-1] = "≤ " * span.cut_below + texts[0], "≥ " * span.cut_above + texts[-1]
     if span.uniform:
-        ticks, texts = ticks[1:2], [f"{texts[1]} throughout"]
+        ticks, texts = ticks[1:2], [texts[1] + " throughout" * bool(np.isfinite(colouring.values).all())]
     return {
         "title": {"text": f"{colouring.name} ({colouring.unit})", "side": "top", "font": {"size": 12}},
         "orientation": "h",

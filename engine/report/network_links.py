@@ -21,6 +21,9 @@ Trace: TypeAlias = dict[str, Any]
 CROWDED_FROM = 500
 """From this many buses the figure uses WebGL, and a binding line needs a mark to be found."""
 
+BRANCH = "Branch"
+"""The name of the traces of ordinary branches."""
+
 _MOST_ARROWS = 600
 _FLOWS_WRITTEN_UP_TO = 11
 _WIDTHS = (1.0, 1.8, 2.8, 4.2)
@@ -80,13 +83,20 @@ def coordinates(points: Matrix) -> Trace:
     return {"x": points[:, 0].astype(np.float32), "y": points[:, 1].astype(np.float32)}
 
 
+def as_shape(lines: Trace) -> dict[str, Any]:
+    """A trace from `Links.lines` as one SVG path, which draws far faster than WebGL lines with no GPU."""
+    ends = np.column_stack([lines["x"], lines["y"]]).reshape(-1, 6)[:, :4]
+    path = "".join("M{:.5f},{:.5f}L{:.5f},{:.5f}".format(*line) for line in ends.tolist())
+    return {"type": "path", "path": path, "layer": "below", "line": lines["line"]}
+
+
 def plain_links(case: Case, xy: Matrix, weight: float) -> list[Trace]:
     """The lines of a case that has not been cleared. `weight` scales every width."""
     links, live = Links.of(case, "branches", xy), column(case, "branches", "in_service")
     dc_lines = np.flatnonzero(column(case, "dc_lines", "in_service"))
     return [
         *_out_of_service(links, np.flatnonzero(~live)),
-        *links.lines(np.flatnonzero(live), "Branch", False, color=faded(NEUTRAL, 0.7), width=1.6 * weight),
+        *links.lines(np.flatnonzero(live), BRANCH, False, color=faded(NEUTRAL, 0.7), width=1.6 * weight),
         *Links.of(case, "dc_lines", xy).lines(dc_lines, "DC line", color=ACCENT, width=2.5, dash="dash"),
     ]
 
@@ -104,7 +114,7 @@ def flow_links(clearing: Clearing, xy: Matrix, weight: float) -> tuple[list[Trac
     ]
     for number, width in enumerate(_WIDTHS):
         rows = np.flatnonzero(live & (grade == number))
-        below += links.lines(rows, "Branch", False, color=faded(NEUTRAL, 0.6), width=width * weight)
+        below += links.lines(rows, BRANCH, False, color=faded(NEUTRAL, 0.6), width=width * weight)
 
     free = np.flatnonzero(live & ~binding)
     free = free[np.lexsort((-size[free], ~banded[free]))[:_MOST_ARROWS]]

@@ -90,6 +90,7 @@ def test_a_large_network_has_few_traces_and_a_small_payload():
     figure = network(clear(case))
     assert len(figure.data) < 20
     assert all(trace.type == "scattergl" for trace in figure.data if len(trace.x) > 1000)
+    assert sum(shape.path.count("M") for shape in figure.layout.shapes) == len(case.branches)
     assert len(figure.to_json()) < 1.5e6
 
 
