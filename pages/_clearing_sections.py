@@ -72,7 +72,7 @@ def losses() -> None:
                 cleared[model] = _state.clearing(model=model)
         except engine.NodalisError as error:
             _text.notice("warning", str(error), f"There are no prices {wording} to compare with.")
-            _settings.other_model_button()
+            _settings.other_model_button("Switch to that model for the details")
     if len(cleared) == 2:
         both = loss_figures.prices_by_model(cleared["dc"], cleared["losses"])
         _text.sentence(models_sentence(both))

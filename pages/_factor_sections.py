@@ -16,7 +16,7 @@ from pages._widgets import chart, remembered
 
 
 def _ratio(title: str, meaning: str) -> Heading:
-    return Heading(title, "MW per MW", 4, meaning)
+    return Heading(title, "MW/MW", 4, meaning)
 
 
 # Each table's title and meaning, and the unit and digits of its columns by limit or by marginal bus.

@@ -91,7 +91,7 @@ def _ways_on(shortage_helps: bool) -> None:
                 kwargs={"shortage_price": price},
                 type="primary",
             )
-        if clears_without_losses or settings["model"] == "dc":
+        if clears_without_losses:
             _settings.other_model_button()
 
 

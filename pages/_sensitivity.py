@@ -68,7 +68,7 @@ def _subject(clearing: engine.Clearing, kind: str) -> str | None:
         units = clearing.units.sort_values("status", key=lambda status: status != "marginal", kind="stable")
         label = "Unit"
         names = {
-            str(u["unit"]): f"{u['name']} (unit {u['unit']}, {u['status']})" for u in units.to_dict("records")
+            str(u["unit"]): f"{u['unit']}. {u['name']} ({u['status']})" for u in units.to_dict("records")
         }
     if not names:
         return None

@@ -87,11 +87,11 @@ def described() -> dict[str, bool]:
     }
 
 
-def other_model_button() -> None:
+def other_model_button(wording: str = "") -> None:
     other, label = (
         ("losses", "Clear with losses") if current()["model"] == "dc" else ("dc", "Use the DC model")
     )
-    st.button(label, on_click=change, kwargs={"model": other}, icon=":material/swap_horiz:")
+    st.button(wording or label, on_click=change, kwargs={"model": other}, icon=":material/swap_horiz:")
 
 
 def controls() -> None:

@@ -12,6 +12,7 @@ import streamlit as st
 from engine.report.export import to_csv
 from pages._columns import Heading, plain_heading
 
+_WIDE = 12  # columns, past which a table scrolls sideways and its names must stay in view
 _TITLES = {"dc_lines": "DC lines", "dc_line_steps": "DC line steps", "constraints": "Binding limits"}
 
 
@@ -37,7 +38,7 @@ def table(
             scale = 100 if heading.unit == "%" else 1
             # Adding zero keeps a rounded speck from showing as -0.0.
             shown[column] = (shown[column] * scale).round(heading.digits) + 0.0
-        config[str(column)] = _config(heading, is_number)
+        config[str(column)] = _config(heading, is_number, pinned=column == "name" and shown.shape[1] > _WIDE)
     with st.container(gap="xxsmall"):
         st.dataframe(shown, hide_index=True, column_config=config, placeholder="", alt=title(name))
         st.download_button(
@@ -52,11 +53,11 @@ def table(
         )
 
 
-def _config(heading: Heading, is_number: bool) -> Any:
+def _config(heading: Heading, is_number: bool, pinned: bool) -> Any:
     label = f"{heading.label} ({heading.unit})" if heading.unit else heading.label
     tooltip = heading.help.replace("$", r"\$") or None
     if not is_number:
-        return st.column_config.Column(label, help=tooltip)
+        return st.column_config.Column(label, help=tooltip, pinned=pinned)
     digits = "%.10g" if heading.digits is None else f"%,.{heading.digits}f"
     return st.column_config.NumberColumn(label, help=tooltip, format=digits)
 

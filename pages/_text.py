@@ -38,10 +38,10 @@ def notice(kind: Literal["error", "warning", "success", "info"], text: str, titl
     st.html(f'<div class="notice {kind}" role="{role}">{lead}{escape(text)}</div>')
 
 
-def warnings(texts: Sequence[str]) -> None:
-    """A couple are shown in full and more are folded away, in a slot that is there even for none."""
+def warnings(texts: Sequence[str], most: int = 2) -> None:
+    """Up to `most` are shown in full and more are folded away, in a slot that is there even for none."""
     with st.container():
-        folded = len(texts) > 2
+        folded = len(texts) > most
         with (
             st.expander(counted(len(texts), "warning"), icon=":material/warning:")
             if folded

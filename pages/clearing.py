@@ -27,7 +27,7 @@ def totals(clearing: engine.Clearing) -> list[KeyFigure]:
     return [
         *([] if math.isnan(average) else prices),
         KeyFigure("Demand served", megawatts(served), "Fixed load and cleared bids, less unserved load."),
-        *([losses] if summary["model"] != "dc" or summary["losses_mw"] else []),
+        *([losses] if summary["model"] != "dc" else []),
         KeyFigure("Cost", f"{dollars(summary['cost'], 0)}/h", "Offered cost, less the value of bids served."),
         _clearing_sections.surplus_figure(clearing, "congestion_rent"),
     ]

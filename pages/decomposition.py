@@ -46,7 +46,7 @@ def notes(comparison: Comparison) -> None:
                 _settings.other_model_button()
     everyone = len(comparison.policies)
     _text.warnings(
-        [note if len(by) == everyone else f"{'; '.join(by)}: {note}" for note, by in sources.items()]
+        [note if len(by) == everyone else f"{'; '.join(by)}: {note}" for note, by in sources.items()], most=1
     )
 
 

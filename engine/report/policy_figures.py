@@ -174,6 +174,7 @@ def limit_heat_map(shares: pd.DataFrame, rows: Sequence[int]) -> go.Figure:
     reach = max(float(np.abs(values).max()), 0.01)
     figure = new_figure(
         40 * len(limits) + 190,
+        margin={"b": 60},
         xaxis=_bus_axis(names),
         yaxis={
             "tickvals": list(range(len(limits))),

@@ -83,13 +83,15 @@ def losses_sentence(clearing: Clearing) -> str:
     lost, summary = clearing.branches["losses_mw"], clearing.summary
     if not (lost > 1e-6).any():
         return "No branch loses any power, as none that carries a flow has resistance."
+    in_dc_lines = clearing.dc_lines["losses_mw"].sum()
     worst = clearing.branches.iloc[int(np.argmax(lost))]
     share = (
         f", or {lost.sum() / summary['generation_mw']:.1%} of generation" if summary["generation_mw"] else ""
     )
     return (
         f"Branches lose {megawatts(lost.sum())}{share}. "
-        f"{worst['name']} loses most, at {megawatts(worst['losses_mw'])}."
+        f"Branch {worst['name']} loses most, at {megawatts(worst['losses_mw'])}."
+        + (f" DC lines lose another {megawatts(in_dc_lines)}." if in_dc_lines > 1e-6 else "")
     )
 
 
@@ -115,6 +117,6 @@ def check_sentence(explanation: PriceExplanation) -> str:
         f"Clearing again with {megawatts(summary['check_mw'])} {summary['direction']} here gives "
         f"{dollars(summary['resolved_cost'])}/MWh, "
         f"against {dollars(summary['predicted_cost'])}/MWh predicted."
-        + " Sloped offers move the price a little along that step."
+        + " The price itself moves a little along that step."
         * sloped
     )

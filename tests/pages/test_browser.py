@@ -5,7 +5,8 @@ import pytest
 
 from tests.markets import paper
 
-NETWORK = "[class*=st-key-network] .js-plotly-plot"
+# Streamlit retains a changed chart beside its replacement for a moment.
+NETWORK = "[class*=st-key-network]:not([data-retained=true]) .js-plotly-plot"
 BUS_PIXEL = """(plot, row) => {
     const buses = plot._fullData.at(-1), {xaxis, yaxis} = plot._fullLayout;
     const box = plot.getBoundingClientRect();
@@ -152,14 +153,14 @@ def test_compare_policies_on_the_papers_example(visit, expect):
     weights.fill("<b>x</b>=1")
     weights.press("Enter")
     expect(page.locator(".notice.error")).to_contain_text("The case has no bus <b>x</b>.")
-    expect(page.locator(".st-key-path .trace.bars").first.locator(".point")).to_have_count(3)
+    expect(page.locator(".st-key-path .bars .point")).to_have_count(3 * 2)
     weights.fill("Elm=1")
     weights.press("Enter")
-    expect(page.locator(".st-key-path")).to_contain_text("Weights Elm=1")
+    expect(page.locator(".st-key-path").get_by_text("Weights Elm=1")).to_be_visible()
 
     page.get_by_role("tab", name="Components and network").click()
     expect(page.locator(NETWORK)).to_contain_text("Congestion component")
     page.get_by_role("radio", name="Loss", exact=True).click()
     expect(page.locator(NETWORK)).to_contain_text("Loss component")
     open_clearing(page)
-    expect(page.locator(".st-key-waterfall")).to_contain_text("Losses")
+    expect(page.locator(".st-key-waterfall").get_by_text("Losses")).to_be_visible()
