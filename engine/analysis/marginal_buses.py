@@ -9,12 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ..arrays import Mask, Matrix, Vector
 from ..case import column, labels
 from ..clearing import Clearing, solution_of
 from ..clearing.solution import Solution, kept
+from ..errors import SolverError
+from ..network.grid import factorise
 
 
 @kept
@@ -34,7 +35,9 @@ class _PseudoInverse:
         self._others = np.flatnonzero(np.isin(network.island, network.island[marginal]) & ~marginal)
         rows, states = self._jacobian[self._others], len(network.state_buses)
         self._matrix = sparse.block_array([[sparse.eye_array(states), rows.T], [rows, None]], format="csc")
-        self._lu = splu(self._matrix, relax=1, panel_size=1)
+        self._lu = factorise(self._matrix)
+        if self._lu is None:
+            raise SolverError("The marginal buses do not determine the other prices.")
         self._marginal = marginal
 
     def times(self, of_state: Vector) -> Vector:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..case import column, find_bus, find_unit, labels
+from ..case import column, find_bus, find_row, labels
 from ..clearing import Clearing, solution_of
 from ..clearing.blocks import Source
 from ..clearing.outcomes import Deadline, user_errors
@@ -68,7 +68,7 @@ def sensitivity(
 
 def _offer(solution: Solution, unit: int | str, direction: Inputs) -> tuple[str, str, list[str]]:
     blocks, case = solution.market.blocks, solution.market.case
-    row = find_unit(case, unit)
+    row = find_row(case, "units", unit)
     direction.cost[: len(blocks)] = (blocks.source == Source.UNIT) & (blocks.element == row)
     name = labels(case).units[row]
     notes = (

@@ -1,6 +1,17 @@
 """The case: its schema, its validation and the names of its parts."""
 
-from .case import Case, column, find_bus, find_unit, labels, positions
+from .case import Case, column, find_bus, find_row, labels, positions
+from .edits import edited, with_outages
 from .schema import SCHEMA
 
-__all__ = ["SCHEMA", "Case", "column", "find_bus", "find_unit", "labels", "positions"]
+__all__ = [
+    "SCHEMA",
+    "Case",
+    "column",
+    "edited",
+    "find_bus",
+    "find_row",
+    "labels",
+    "positions",
+    "with_outages",
+]

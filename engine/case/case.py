@@ -106,11 +106,15 @@ def find_bus(case: Case, bus: object) -> int:
     return labels(case).bus_rows[wanted]
 
 
-def find_unit(case: Case, unit: object) -> int:
-    """The row (from 0) of the unit with this number or, failing that, this name."""
-    wanted, names = str(unit).strip(), labels(case).units
-    if wanted.isdecimal() and 1 <= float(wanted) <= len(names):
+def find_row(case: Case, table: str, which: object) -> int:
+    """The row (from 0) of the unit or branch with this number or, failing that, this name."""
+    wanted, names = str(which).strip(), labels(case)
+    spellings = [names.units] if table == "units" else [names.branches, names.reversed_branches]
+    count = len(spellings[0])
+    if wanted.isdecimal() and 1 <= float(wanted) <= count:
         return int(wanted) - 1
-    if wanted not in names:
-        raise InputError(f"The case has no unit {wanted}. Its units are numbered from 1 to {len(names):,}.")
-    return names.index(wanted)
+    for spelling in spellings:
+        if wanted in spelling:
+            return spelling.index(wanted)
+    noun = "unit" if table == "units" else "branch"
+    raise InputError(f"The case has no {noun} {wanted}. Its {table} are numbered from 1 to {count:,}.")

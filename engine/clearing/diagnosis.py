@@ -160,7 +160,10 @@ def _relaxed(market: Market, soft_below: Mask, soft_above: Mask) -> Market:
     grid, network = market.first_grid, market.network
     offers = join([market.units.blocks, market.dc_lines.blocks])
     soft = np.concatenate([np.flatnonzero(soft_below), np.flatnonzero(soft_above)])
-    parts = [replace(offers, price=0 * offers.price, slope=0 * offers.slope), *market.relief_blocks(1.0)]
+    parts = [
+        replace(offers, price=0 * offers.price, slope=0 * offers.slope),
+        *market.relief_blocks(1.0, market.fixed_supply > 0, market.fixed_demand > 0),
+    ]
     if not market.flows.linear:
         # An island with no supply at all may still have losses to cover.
         supplied = network.island[

@@ -27,10 +27,10 @@ _ATTEMPTS: tuple[tuple[float, dict[str, Any]], ...] = (
 _CLOSE, _USABLE = 1e-7, 1e-4
 
 
-def interior_point(program: Program, deadline: Deadline) -> Point:
-    """An approximation of the optimum, in the middle of any ties."""
+def interior_point(program: Program, deadline: Deadline, exact: bool = False) -> Point:
+    """An approximation of the optimum, in the middle of any ties. `exact` asks for about 7 digits."""
     form = _SparseForm(program)
-    best, least_error = None, _USABLE
+    best, least_error = None, _CLOSE if exact else _USABLE
     for factor, settings in _ATTEMPTS:
         deadline.remaining()
         solver = piqp.SparseSolver()

@@ -1,11 +1,12 @@
 """A case as a program: what each block and each row stands for."""
 
+from collections.abc import Sequence
 from copy import copy
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Sparse, Vector
+from ..arrays import Mask, Sparse, Vector
 from ..case import Case, column, labels, positions
 from ..errors import InputError, Problem
 from ..network.flows import Flows, LossyFlows
@@ -35,9 +36,8 @@ class Market:
         self.shunt: Vector = column(case, "buses", "shunt_mw") * live
         if model == "losses":
             self.shunt *= column(case, "buses", "voltage_pu") ** 2
-        self.fixed_supply, self.fixed_demand = self._fixed_injections()
-        parts = [self.units.blocks, self.dc_lines.blocks]
-        self.blocks = join(parts if shortage_price is None else parts + self.relief_blocks(shortage_price))
+        self.fixed_supply, self.fixed_demand = self._fixed_injections(self.load)
+        self.blocks = self._blocks(self.fixed_supply > 0, self.fixed_demand > 0)
         self.direct: Sparse | None = None
         self.first_grid = self.grid_at(np.zeros(len(self.network.state_buses)))
         """The grid at zero angles. In the DC model it is the only one."""
@@ -47,6 +47,25 @@ class Market:
         other = copy(self)
         vars(other).update(parts)
         return other
+
+    def with_load(self, load: Vector, room_for: Sequence[Vector] = ()) -> "Market":
+        """A copy with other fixed loads.
+
+        Copies made with the same `room_for` have the same blocks, if their loads lie between those.
+        """
+        supply, demand = self._fixed_injections(load)
+        other = self.changed(load=load, fixed_supply=supply, fixed_demand=demand)
+        if self.shortage_price is not None:
+            other.blocks = other._blocks(
+                *np.any([self._fixed_injections(mw) for mw in (load, *room_for)], axis=0)
+            )
+        return other
+
+    def _blocks(self, may_spill: Mask, may_shed: Mask) -> Blocks:
+        parts = [self.units.blocks, self.dc_lines.blocks]
+        if self.shortage_price is not None:
+            parts += self.relief_blocks(self.shortage_price, may_spill, may_shed)
+        return join(parts)
 
     def grid_at(self, state: Vector) -> Grid:
         return Grid(self.network, self.flows.linearised(state, self.limits.weights))
@@ -70,12 +89,12 @@ class Market:
             ],
         )
 
-    def _fixed_injections(self) -> tuple[Vector, Vector]:
+    def _fixed_injections(self, load: Vector) -> tuple[Vector, Vector]:
         """What must be put in, and what must be taken out, at each bus with every block at zero."""
         case, buses = self.case, np.arange(self.network.size)
         sent = self.dc_lines.base
         parts = (
-            (buses, -self.load),
+            (buses, -load),
             (buses, -self.shunt),
             (positions(case, "units", "bus"), self.units.base),
             (positions(case, "dc_lines", "from_bus"), -sent),
@@ -90,10 +109,12 @@ class Market:
         kept = 1 - column(self.case, "dc_lines", "loss_share")
         return np.where(self.dc_lines.live, kept * sent - column(self.case, "dc_lines", "loss_mw"), 0.0)
 
-    def relief_blocks(self, price: float) -> list[Blocks]:
-        """Blocks that let any fixed demand go unserved and any fixed supply be spilled, at a price."""
-        sizes = {Source.UNSERVED: self.fixed_demand, Source.SPILLED: self.fixed_supply}
-        return [penalty_blocks(source, np.flatnonzero(mw), mw[mw > 0], price) for source, mw in sizes.items()]
+    def relief_blocks(self, price: float, may_spill: Mask, may_shed: Mask) -> list[Blocks]:
+        """Blocks that let the fixed demand at some buses go unserved, and the fixed supply be spilled."""
+        return [
+            penalty_blocks(Source.UNSERVED, np.flatnonzero(may_shed), self.fixed_demand[may_shed], price),
+            penalty_blocks(Source.SPILLED, np.flatnonzero(may_spill), self.fixed_supply[may_spill], price),
+        ]
 
     def program(self, grid: Grid | None = None, curvature: Vector | None = None) -> Program:
         grid = grid or self.first_grid

@@ -44,6 +44,10 @@ class Step:
     point: Point
     rate: Point
     changes: dict[int, int]
+    margin: Vector
+    """The margins at its start."""
+    trend: Vector
+    """Their rates of change, with rounding error set to 0."""
     blocking_ray: Point | None = None
 
     @property
@@ -83,13 +87,28 @@ def margins(side: Indices, inputs: Inputs, point: Point) -> Vector:
     return np.concatenate([below, np.where(free, inputs.upper - point.value, 0.0)])
 
 
+def pushing(inputs: Inputs, side: Indices, variable: int, new_side: int) -> Inputs:
+    """The direction that gives a variable a multiplier as it meets a bound, or a MW as it leaves one."""
+    push = inputs.zeros()
+    if new_side == FREE:
+        push.lower[variable] = push.upper[variable] = -side[variable]
+    else:
+        push.cost[variable] = new_side
+    return push
+
+
 class _Path:
     def __init__(self, active: ActiveSet, start: Inputs, direction: Inputs) -> None:
-        self.active, self.start, self.direction = active, start, direction
-        self._first_side = active.side
+        self.start, self.direction = start, direction
         self._size = len(active.side)
-        # An equality may have a multiplier of either sign, so once active it stays.
+        # An equality may have a multiplier of either sign, so once active it stays. One whose
+        # bounds are about to part must start on the side that its multiplier calls for.
         self._equality = (start.lower == start.upper) & (direction.lower == direction.upper)
+        opening = np.flatnonzero((start.lower == start.upper) & ~self._equality & (active.side != FREE))
+        if len(opening):
+            sides = np.where(active.solve(start).multiplier[opening] >= 0, LOWER, UPPER)
+            active = active.changed(dict(zip(opening.tolist(), sides.tolist(), strict=True)))
+        self.active, self._first_side = active, active.side
 
     @cached_property
     def _shift(self) -> Inputs:
@@ -128,7 +147,7 @@ class _Path:
 
         first, run = _ratio_test(margin, trend, shifted_margin, length - distance)
         if first is None:
-            return Step(distance, length, active, point, rate, {})
+            return Step(distance, length, active, point, rate, {}, margin, trend)
 
         def shifted_at_end() -> Vector:
             return shifted_margin() - trend * float(shifted_margin()[first] / trend[first])
@@ -136,7 +155,7 @@ class _Path:
         changes, ray = self._pivot(
             first, margin + run * trend, shifted_at_end, here.moved(self.direction, run)
         )
-        return Step(distance, distance + run, active, point, rate, changes, ray)
+        return Step(distance, distance + run, active, point, rate, changes, margin, trend, ray)
 
     def _pivot(
         self, first: int, margin: Vector, shifted_margin: Callable[[], Vector], here: Inputs
@@ -144,21 +163,16 @@ class _Path:
         """The changes of side that the margin `first` calls for, and the ray if the path is blocked."""
         side, size = self.active.side, self._size
         variable, new_side = self._event(first)
-        # Push the variable the way it is about to go: by a multiplier if it meets a bound, and by
-        # one MW if it leaves one. If curved costs take up the push, the new set is regular.
-        push = self.start.zeros()
-        if new_side == FREE:
-            push.lower[variable] = push.upper[variable] = -side[variable]
-        else:
-            push.cost[variable] = new_side
+        push = pushing(self.start, side, variable, new_side)
         ray = self.active.solve(push)
+        # If curved costs take up the push, the new set is regular.
         program = self.active.program
         moves, slopes = program.curved_moves(ray.value[: program.blocks])
         if new_side == FREE:
             taken_up, scale = np.abs(moves).max(initial=0), np.abs(ray.value).max()
         else:
             taken_up, scale = np.abs(moves * slopes).max(initial=0), np.abs(ray.multiplier).max()
-        if taken_up > 100 * NOISE * max(scale, 1.0):
+        if taken_up > NOISE * max(scale, 1.0):
             return {variable: new_side}, None
 
         trend = self._without_noise(margins(side, push, ray), ray)

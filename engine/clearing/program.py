@@ -120,7 +120,7 @@ class Program:
         earnings: Vector = self._by_block @ prices
         return earnings + self.direct.T @ row_prices if self.direct.nnz else earnings
 
-    def coefficients(self, rows: Indices) -> Matrix:
+    def coefficients(self, rows: Indices, blocks: Indices | slice = slice(None)) -> Matrix:
         """These rows of Psi E + D, as (rows, blocks). Each is solved for once."""
         wanted = rows.tolist()
         for row in wanted:
@@ -129,4 +129,5 @@ class Program:
                 self._coefficients[row] = (
                     found + self.direct[[row]].toarray()[0] if self.direct.nnz else found
                 )
-        return np.array([self._coefficients[row] for row in wanted]).reshape(len(wanted), self.blocks)
+        width = len(self.slope[blocks])
+        return np.array([self._coefficients[row][blocks] for row in wanted]).reshape(len(wanted), width)

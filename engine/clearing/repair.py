@@ -97,7 +97,7 @@ def make_regular(program: Program, side: Indices, value: Vector) -> Indices:
     """Release the active rows that depend on others, and hold the flat blocks that do at a bound."""
     side, blocks, inputs = side.copy(), program.blocks, program.inputs
     rows, marginal = np.flatnonzero(side[blocks:] != FREE), np.flatnonzero(side[:blocks] == FREE)
-    matrix = program.coefficients(rows)[:, marginal]
+    matrix = program.coefficients(rows, marginal)
     # Balances are scaled up so that they are the last to be released.
     kept = independent_columns(matrix.T * np.where(rows < program.grid.islands, 10.0, 1.0))
     side[blocks + np.delete(rows, kept)] = FREE

@@ -8,65 +8,73 @@ are regular when the rows are independent and no move that keeps them is free of
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
-from scipy.sparse.linalg import splu
 
-from ..arrays import Indices, Vector
+from ..arrays import Indices, Matrix, Vector
+from ..network.grid import factorise
 from .outcomes import SingularError
 from .program import Program
 
 
 class DenseSystem:
-    """For a diagonal Q. Eliminating the sloped blocks S leaves, with the flat ones F,
+    """For a diagonal Q, by two QR factorisations.
 
-    [ A_S diag(1/q) A_S'   A_F ] [ y   ]
-    [ A_F'                 0   ] [ x_F ]
+    The flat blocks' offers fix y within the range of their columns. In the rest, Z, y is found
+    from the sloped blocks, as the least-norm solution of `Z' A_S x_S = Z' gap` in x_S scaled by
+    the root of the slope. Normal equations would square the condition, which grows without bound
+    as a market nears the most load that it can serve.
     """
 
     def __init__(self, program: Program, marginal: Indices, rows: Indices) -> None:
-        self._matrix = program.coefficients(rows)[:, marginal]
-        self._slope = program.slope[marginal]
-        self._flat = self._slope == 0
-        self._give = np.divide(1.0, self._slope, out=np.zeros(len(marginal)), where=~self._flat)
-
-        size, flat = len(rows), self._matrix[:, self._flat]
-        if not flat.shape[1] <= size <= len(marginal):
+        slope, matrix = program.slope[marginal], program.coefficients(rows, marginal)
+        self._flat, self._sloped = np.flatnonzero(slope == 0), np.flatnonzero(slope)
+        if not len(self._flat) <= len(rows) <= len(marginal):
             raise SingularError
-        # With as many flat blocks as rows, they alone fix the prices, and A_F is all there is to factor.
-        self._square = flat.shape[1] == size
-        system = flat
-        if not self._square:
-            sloped = self._matrix[:, ~self._flat] * np.sqrt(self._give[~self._flat])
-            system = np.zeros((size + flat.shape[1],) * 2)
-            system[:size, :size], system[:size, size:], system[size:, :size] = sloped @ sloped.T, flat, flat.T
-        if size:
-            self._lu, self._pivots, zero_pivot = lapack.dgetrf(system)
-            if zero_pivot:
-                raise SingularError
+        self._root = np.sqrt(slope[self._sloped])
+        self._of_flat = _QR(matrix[:, self._flat])
+        self._of_sloped = self._of_flat.rotate(matrix[:, self._sloped] / self._root, inverse=True)
+        self._rest = _QR(self._of_sloped[len(self._flat) :].T)
 
     def solve(self, gap: Vector, cost: Vector) -> tuple[Vector, Vector]:
-        x, y = self._solve_once(gap, cost)
-        if self._flat.all():
-            return x, y
-        # Dividing by small slopes loses digits, which a second pass recovers.
-        dx, dy = self._solve_once(gap - self._matrix @ x, cost + self._slope * x - y @ self._matrix)
-        return x + dx, y + dy
+        flat, free = len(self._flat), len(gap) - len(self._flat)
+        x, gap = np.zeros(len(cost)), self._of_flat.rotate(gap, inverse=True)
+        y = self._of_flat.substitute(cost[self._flat], transposed=True)
+        if len(self._sloped):
+            scaled = self._rest.rotate(
+                y @ self._of_sloped[:flat] - cost[self._sloped] / self._root, inverse=True
+            )
+            needed = self._rest.substitute(gap[flat:], transposed=True)
+            y = np.concatenate([y, self._rest.substitute(needed - scaled[:free])])
+            scaled = self._rest.rotate(np.concatenate([needed, scaled[free:]]))
+            x[self._sloped], gap = scaled / self._root, gap - self._of_sloped @ scaled
+        x[self._flat] = self._of_flat.substitute(gap[:flat])
+        return x, self._of_flat.rotate(y)
 
-    def _solve_once(self, gap: Vector, cost: Vector) -> tuple[Vector, Vector]:
-        if not len(gap):
-            return -cost * self._give, gap
-        if self._square:
-            y = self._substitute(cost[self._flat], transposed=True)
-            x = (y @ self._matrix - cost) * self._give
-            x[self._flat] = self._substitute(gap - self._matrix @ x)
-            return x, y
-        both = self._substitute(np.concatenate([gap + self._matrix @ (cost * self._give), cost[self._flat]]))
-        y = both[: len(gap)]
-        x = (y @ self._matrix - cost) * self._give
-        x[self._flat] = both[len(gap) :]
-        return x, y
 
-    def _substitute(self, right: Vector, transposed: bool = False) -> Vector:
-        solution: Vector = lapack.dgetrs(self._lu, self._pivots, right, trans=int(transposed))[0]
+class _QR:
+    """A tall matrix as Q R, with Q kept as reflections. LAPACK is called directly for its low overhead."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self._columns = matrix.shape[1]
+        if self._columns:
+            self._packed, self._reflections, _, _ = lapack.dgeqrf(matrix, lwork=64 * self._columns)
+            self._triangle = np.asfortranarray(self._packed[: self._columns])
+            if not self._triangle.diagonal().all():
+                raise SingularError
+
+    def rotate(self, values: Matrix, inverse: bool = False) -> Matrix:
+        if not (self._columns and values.size):
+            return values
+        columns = values.reshape(len(values), -1)
+        work = 1 if columns.shape[1] == 1 else 64 * columns.shape[1] + 4160
+        rotated: Matrix = lapack.dormqr(
+            "L", "T" if inverse else "N", self._packed, self._reflections, columns, work
+        )[0]
+        return rotated.reshape(values.shape)
+
+    def substitute(self, right: Vector, transposed: bool = False) -> Vector:
+        solution: Vector = (
+            lapack.dtrtrs(self._triangle, right, trans=int(transposed))[0] if self._columns else right
+        )
         return solution
 
 
@@ -97,10 +105,9 @@ class SparseSystem:
         second = sparse.block_diag([sparse.diags_array(program.slope[marginal]), program.hessian])
         self._matrix = sparse.block_array([[second, equalities.T], [equalities, None]], format="csc")
         self._blocks = len(marginal)
-        try:
-            self._lu = splu(self._matrix, diag_pivot_thresh=0.1, relax=1, panel_size=1)
-        except RuntimeError:
-            raise SingularError from None
+        self._lu = factorise(self._matrix, diag_pivot_thresh=0.1)
+        if self._lu is None:
+            raise SingularError
 
     def solve(self, gap: Vector, cost: Vector) -> tuple[Vector, Vector]:
         signs = np.where(self._is_balance, -1.0, 1.0)

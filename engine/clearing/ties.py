@@ -1,7 +1,6 @@
 """What is not unique at an optimum: the split between twin limits, prices, and dispatch."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import highspy
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.linalg import qr, solve_triangular
 
 from ..arrays import Indices, Matrix, Sparse, Vector
 from ..errors import SolverError
+from ..network.grid import Grid
 from .program import FREE, LOWER, UPPER, Point, Program
 
 TIGHT = 1e-6
@@ -32,19 +32,23 @@ class Binding:
     variables: Indices
     twin: Indices
     size: Vector
-    point: Point
-
-    @cached_property
-    def shadow_prices(self) -> Vector:
-        return np.maximum(self.shared(self.point), 0.0)
+    shadow_prices: Vector
 
     def shared(self, point: Point) -> Vector:
-        """The shadow prices at a point, or their rates of change."""
-        own = -self.sides * point.multiplier[self.variables]
-        return (
-            np.bincount(self.twin, own * self.size)[self.twin] / np.bincount(self.twin, self.size)[self.twin]
-            + 0.0
-        )
+        """The shadow prices at another point, or their rates of change."""
+        return share(-self.sides * point.multiplier[self.variables], self.twin, self.size)
+
+
+def find_twins(grid: Grid, limits: Indices, sides: Indices) -> tuple[Indices, Vector]:
+    """For limits at these sides: a small number that twins have in common, and the sizes."""
+    if len(limits) < 2:
+        return np.zeros(len(limits), np.intp), np.ones(len(limits))
+    group, size = (part[limits] for part in grid.twins)
+    return np.unique(2 * group + (sides * size > 0), return_inverse=True)[1], np.abs(size)
+
+
+def share(shadow_prices: Vector, twin: Indices, size: Vector) -> Vector:
+    return np.bincount(twin, shadow_prices * size)[twin] / np.bincount(twin, size)[twin] + 0.0
 
 
 def tight_sides(program: Program, point: Point) -> Indices:
@@ -56,21 +60,16 @@ def tight_sides(program: Program, point: Point) -> Indices:
 
 
 def binding_limits(program: Program, point: Point) -> Binding:
-    grid, first = program.grid, program.blocks + program.grid.islands
+    first = program.blocks + program.grid.islands
     sides = tight_sides(program, point)[first:]
     limits = np.flatnonzero(sides)
     sides = sides[limits]
-    twin, size = np.arange(len(limits)), np.ones(len(limits))
-    if len(limits) > 1:
-        # Limits whose shift factors are proportional respond in proportion to any injections.
-        probes = np.random.default_rng(0).normal(size=(4, grid.network.size))
-        response = np.array([sides * grid.values(probe)[grid.islands :][limits] for probe in probes])
-        size = np.maximum(np.linalg.norm(response, axis=0), _ZERO)
-        shapes = (response / size).T
-        twin = np.array([np.argmax(np.abs(shapes - shape).max(axis=1) < _ZERO) for shape in shapes])
-    unsorted = Binding(limits, sides, first + limits, twin, size, point)
-    order = np.argsort(-unsorted.shadow_prices.round(9), kind="stable")
-    return Binding(limits[order], sides[order], first + limits[order], twin[order], size[order], point)
+    twin, size = find_twins(program.grid, limits, sides)
+    prices = np.maximum(share(-sides * point.multiplier[first + limits], twin, size), 0.0)
+    order = np.argsort(-prices.round(9), kind="stable")
+    return Binding(
+        limits[order], sides[order], first + limits[order], twin[order], size[order], prices[order]
+    )
 
 
 def tied_blocks(program: Program, side: Indices, point: Point) -> Indices:

@@ -1,13 +1,30 @@
 """A linear grid: how the islands' balances and the limits respond to injections."""
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import structural_rank
 from scipy.sparse.linalg import splu
 
 from ..arrays import Indices, Matrix, Sparse, Vector
 from ..errors import InputError
 from .flows import Equations
 from .network import Network
+
+_ZERO = 1e-9
+
+
+def factorise(matrix: Sparse, **options: Any) -> Any:
+    """The sparse LU factors of a square matrix, or None if it is singular."""
+    # SuperLU can crash the process on a matrix whose pattern alone makes it singular.
+    if not matrix.diagonal().all() and structural_rank(matrix) < matrix.shape[0]:
+        return None
+    try:
+        return splu(matrix, relax=1, panel_size=1, **options)
+    except RuntimeError:
+        return None
 
 
 class Grid:
@@ -38,21 +55,16 @@ class Grid:
 
     def _factorise(self) -> None:
         susceptance = self.network.susceptance
-        try:
-            self._lu = splu(
-                self.equations.balance[self._buses].tocsc(),
-                permc_spec="MMD_AT_PLUS_A",
-                diag_pivot_thresh=0.01,
-                relax=1,
-                panel_size=1,
-                options={"SymmetricMode": True},
-            )
-            singular = (susceptance < 0).any() and np.abs(self._lu.U.diagonal()).min() < 1e-9 * np.abs(
-                susceptance[susceptance != 0]
-            ).min()
-        except RuntimeError:
-            singular = True
-        if singular:
+        self._lu = factorise(
+            self.equations.balance[self._buses].tocsc(),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0.01,
+            options={"SymmetricMode": True},
+        )
+        if self._lu is None or (
+            (susceptance < 0).any()
+            and np.abs(self._lu.U.diagonal()).min() < _ZERO * np.abs(susceptance[susceptance != 0]).min()
+        ):
             raise InputError(
                 "Positive and negative reactances cancel exactly around a loop, so the flows are not "
                 "determined. Check the branches with a negative reactance."
@@ -77,6 +89,21 @@ class Grid:
         prices = np.zeros(self.network.size)
         prices[self._buses] = self._lu.solve(value, trans="T")
         return prices
+
+    @cached_property
+    def twins(self) -> tuple[Indices, Vector]:
+        """A group and a signed size for each limit. Within a group, values move in proportion to size.
+
+        Such limits respond in proportion to any injections, so a few random ones reveal them.
+        """
+        probes = np.random.default_rng(0).normal(size=(3, self.network.size))
+        response = np.array([self.values(probe)[self.islands :] for probe in probes])
+        size = np.copysign(np.maximum(np.linalg.norm(response, axis=0), _ZERO), response[0])
+        shape = response / size
+        order = np.argsort(shape[0] + shape[1], kind="stable")
+        group = np.zeros(len(size), np.intp)
+        group[order[1:]] = np.cumsum((np.abs(np.diff(shape[:, order])) > _ZERO).any(axis=0))
+        return group, size
 
     def shift_factors(self, rows: Indices) -> Matrix:
         """These rows of Psi, as (rows, buses)."""
