@@ -42,7 +42,7 @@ class InfeasibleError(NodalisError):
     feasible. `constraints` (constraint, limit_mw, relief, overload_mw, kind, element) lists
     the limits at fault:
     `relief` is the MW of that change saved per MW of extra limit, and `overload_mw` is the part of
-    an overload that no change of load removes.
+    an overload that no shedding of load or supply removes.
     """
 
     def __init__(

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine import Case, InfeasibleError, clear, read_case
+from engine.case import edits
 
 DATA = Path(__file__).parent / "data"
 
@@ -38,10 +39,7 @@ def small(loads, units, lines=(), **tables):
 
 def edited(case, table, row, **values):
     """The case with some cells of one row (from 0) changed."""
-    frame = case.table(table)
-    for name, value in values.items():
-        frame.loc[row, name] = value
-    return case.replace(**{table: frame})
+    return edits.edited(case, table, [row], **values)
 
 
 def with_extra_load(case, row, mw):

@@ -38,7 +38,7 @@ class Decomposition:
     ) -> None:
         self._clearing, self._solution = clearing, solution_of(clearing)
         self._policy, self._slack, self._notes = policy, slack, notes
-        unpriced = np.isnan(self._solution.prices)
+        self._components, unpriced = np.array(components), np.isnan(self._solution.prices)
         self._energy, self._loss, self._congestion = (
             np.where(unpriced, np.nan, part + 0.0) for part in components
         )
@@ -50,15 +50,15 @@ class Decomposition:
     def summary(self) -> dict[str, Any]:
         solution = self._solution
         withdrawals = -(solution.market.flows.outflow @ solution.measures)
-        priced = ~np.isnan(self._energy)
-        energy = self._energy[priced]
+        energy = self._energy[~np.isnan(self._energy)]
+        parts = np.nan_to_num(self._components) @ withdrawals
         return {
             **{key: self._clearing.summary[key] for key in ("case", "model", "load_scale", "shortage_price")},
             "policy": self._policy,
             "reference_price": float(energy[0]) if len(energy) and (energy == energy[0]).all() else np.nan,
             "market_surplus": self._clearing.summary["market_surplus"],
-            "loss_part": float((self._energy + self._loss)[priced] @ withdrawals[priced]),
-            "congestion_part": float(self._congestion[priced] @ withdrawals[priced]),
+            "loss_part": float(parts[0] + parts[1]),
+            "congestion_part": float(parts[2]),
         }
 
     @cached_property

@@ -1,6 +1,6 @@
 """Explain one price: who serves one more MW at a bus, and what each binding limit adds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,10 @@ from ..clearing.blocks import Source
 from ..clearing.models import solve_market
 from ..clearing.outcomes import Deadline, user_errors
 from ..clearing.path import Step, first_move
-from ..clearing.program import Point
+from ..clearing.program import Inputs, Point
 from ..clearing.solution import Solution
 from ..clearing.ties import TIGHT
-from ..errors import InputError
+from ..errors import InfeasibleError, InputError, SolverError
 from ..text import dollars, megawatts
 from .reference import Reference, load_weights
 
@@ -59,11 +59,10 @@ def explain_price(clearing: Clearing, bus: int | str) -> PriceExplanation:
         raise InputError(f"Bus {name} has no price: {reason}.")
 
     sign = 1.0 if np.isfinite(solution.price_range[1][row]) else -1.0
-    direction = solution.program.inputs.zeros()
-    direction.injection[row] = -sign
+    direction = solution.program.inputs.zeros().moved(solution.more_load(row), sign)
     with user_errors():
         step = first_move(solution.active, direction, deadline)
-        check = _resolve(solution, step, row, sign, deadline)
+        check = _resolve(solution, step, direction, row, deadline)
 
     reference = Reference(solution, load_weights(solution))
     summary = {
@@ -84,20 +83,30 @@ def explain_price(clearing: Clearing, bus: int | str) -> PriceExplanation:
     )
 
 
-def _resolve(solution: Solution, step: Step, row: int, sign: float, deadline: Deadline) -> dict[str, Any]:
-    """Clear again from nothing with 1 MW more, or less than that if the active set changes sooner."""
-    size = 1.0 if step.end > 1 else step.end / 2
-    demand = solution.market.fixed_demand.copy()
-    demand[row] += sign * size
-    after = solve_market(solution.market.changed(fixed_demand=demand), deadline)
-    resolved = sign * solution.program.cost_change(solution.x, after.x) / size
-    predicted = float(step.point.prices[row] + step.rate.prices[row] * size / 2)
-    return {
-        "check_mw": size,
-        "predicted_cost": predicted,
-        "resolved_cost": resolved,
-        "confirmed": bool(abs(resolved - predicted) <= max(1e-3, 1e-4 * abs(predicted))),
-    }
+def _resolve(
+    solution: Solution, step: Step, direction: Inputs, row: int, deadline: Deadline
+) -> dict[str, Any]:
+    """Clear again from nothing with 1 MW more, or less than that if the active set changes sooner.
+
+    The prediction is exact in the DC model. With losses it is of second order, and on a small
+    network 1 MW is too long a step for that.
+    """
+    market, blocks = solution.market, solution.market.blocks
+    longest = 1.0 if step.end > 1 else step.end / 2
+    for size in (longest,) if market.flows.linear else (longest, longest / 10, longest / 100):
+        changed = market.changed(
+            fixed_demand=market.fixed_demand - size * direction.injection,
+            blocks=replace(blocks, upper=blocks.upper + size * direction.upper[: len(blocks)]),
+        )
+        try:
+            rise = solution.program.cost_change(solution.x, solve_market(changed, deadline).x)
+        except (InfeasibleError, SolverError):
+            rise = np.nan
+        resolved = float(rise / (-size * direction.injection[row]))
+        predicted = float(step.point.prices[row] + step.rate.prices[row] * size / 2)
+        if confirmed := abs(resolved - predicted) <= max(1e-3, 1e-4 * abs(predicted)):
+            break
+    return {"check_mw": size, "predicted_cost": predicted, "resolved_cost": resolved, "confirmed": confirmed}
 
 
 def _warnings(solution: Solution, row: int, summary: dict[str, Any]) -> list[str]:
@@ -111,7 +120,7 @@ def _warnings(solution: Solution, row: int, summary: dict[str, Any]) -> list[str
     elif high > low + TIGHT:
         below = "the load here cannot fall" if np.isinf(low) else f"one MW less saves {dollars(low)}"
         warnings.append(f"The price is not unique: one MW more costs {dollars(high)}, but {below}.")
-    if summary["check_mw"] < 1:
+    if summary["holds_for_mw"] <= 1:
         warnings.append(
             f"The marginal units or binding limits change after {megawatts(summary['holds_for_mw'])}, "
             f"so the re-solve uses {megawatts(summary['check_mw'])}."

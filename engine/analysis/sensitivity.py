@@ -11,8 +11,9 @@ from ..clearing import Clearing, solution_of
 from ..clearing.blocks import Source
 from ..clearing.outcomes import Deadline, user_errors
 from ..clearing.path import Step, first_move
-from ..clearing.program import Inputs
+from ..clearing.program import FREE, Inputs
 from ..clearing.solution import Solution
+from ..clearing.ties import TIGHT
 from ..errors import InputError
 from ..text import listed
 from .marginal_buses import bus_frame
@@ -57,24 +58,30 @@ def sensitivity(
         step = first_move(solution.active, direction, Deadline())
     if step.blocking_ray and step.is_instant:
         raise InputError(f"The market has no solution once {subject} rises at all.")
-    if step.active is not solution.active:
-        notes.append(
-            "The clearing is at a kink, where the marginal units or the binding limits change. These rates "
-            "hold just past it, and prices or dispatch may first jump."
-        )
+    notes += _notes_on_kink(solution, step)
     summary = {"parameter": subject, "per": unit, "holds_for": step.end}
     return Sensitivity(summary, tuple(notes), *_tables(solution, step))
+
+
+def _notes_on_kink(solution: Solution, step: Step) -> list[str]:
+    if np.array_equal(step.active.side == FREE, solution.side == FREE):
+        return []
+    jumps = {
+        "dispatch by up to {:,.4g} MW": np.abs(step.point.value[: len(solution.x)] - solution.x).max(
+            initial=0
+        ),
+        "prices by up to {:,.4g} $/MWh": np.abs(step.point.prices - solution.point.prices).max(),
+    }
+    sizes = [wording.format(size) for wording, size in jumps.items() if size > TIGHT]
+    first = f" The smallest rise first makes a jump: {listed(sizes)}." if sizes else ""
+    return [f"The clearing is at a kink, where the active set changes. These rates hold just past it.{first}"]
 
 
 def _offer(solution: Solution, unit: int | str, direction: Inputs) -> tuple[str, str, list[str]]:
     blocks, case = solution.market.blocks, solution.market.case
     row = find_row(case, "units", unit)
     direction.cost[: len(blocks)] = (blocks.source == Source.UNIT) & (blocks.element == row)
-    name = labels(case).units[row]
-    notes = (
-        [] if solution.marginal_units[row] else [f"{name} is not marginal, so a small change moves nothing."]
-    )
-    return f"the offer of {name}", "$/MWh", notes
+    return f"the offer of {labels(case).units[row]}", "$/MWh", []
 
 
 def _limit(solution: Solution, limit: int | str, direction: Inputs) -> tuple[str, str, list[str]]:
@@ -98,7 +105,8 @@ def _load(solution: Solution, bus: int | str, direction: Inputs) -> tuple[str, s
     name = labels(solution.market.case).buses[row]
     if not solution.market.network.live_buses[row]:
         raise InputError(f"Bus {name} is out of service.")
-    direction.injection[row] = -1.0
+    more = solution.more_load(row)
+    direction.injection[:], direction.upper[:] = more.injection, more.upper
     return f"the load at bus {name}", "MW", []
 
 

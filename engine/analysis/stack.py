@@ -38,9 +38,14 @@ def offer_stack(clearing: Clearing) -> OfferStack:
     merit_price = free.prices[blocks.bus]
     offer = blocks.price + blocks.slope * x
     can_fall, can_rise = x > blocks.lower + TIGHT, x < blocks.upper - TIGHT
+    # Offers at exactly the merit-order price may swap freely, so only their net move counts.
+    tied = np.abs(offer - merit_price) <= TIGHT
+    moved = (x - free.value[: len(x)]) * tied
     merits = {
-        "constrained on": can_fall & (offer > merit_price + TIGHT),
-        "constrained off": can_rise & (offer < merit_price - TIGHT),
+        "constrained on": (can_fall & (offer > merit_price + TIGHT))
+        | (np.minimum(moved, moved.sum()) > TIGHT),
+        "constrained off": (can_rise & (offer < merit_price - TIGHT))
+        | (np.maximum(moved, moved.sum()) < -TIGHT),
     }
     sloped = blocks.slope > 0
     offers = pd.DataFrame(

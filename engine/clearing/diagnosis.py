@@ -19,7 +19,7 @@ from .program import Point
 from .solve import solve
 
 _OVERLOAD_WEIGHT = 1e4
-"""An overload counts as this many MW of load, so it is reported only where no change of load helps."""
+"""An overload counts as this many MW of load, so it is reported only where no shedding helps."""
 
 _NEGLIGIBLE = 1e-5
 
@@ -31,6 +31,7 @@ class Diagnosis:
     market: Market
     buses: pd.DataFrame
     constraints: pd.DataFrame
+    full_dc_lines: list[str]
     state: Vector
     """The network's state once the load has been changed."""
 
@@ -62,7 +63,7 @@ class Diagnosis:
         if len(overloaded):
             pairs = zip(overloaded["constraint"], overloaded["overload_mw"], strict=True)
             names = listed([f"{name} (by {megawatts(mw)})" for name, mw in pairs])
-            sentences.append(f"No change of load keeps these within their limits: {names}.")
+            sentences.append(f"No shedding of load or supply keeps these within their limits: {names}.")
             if not self.market.flows.linear:
                 sentences.append("Unequal voltages across a branch cause losses at any load, so check them.")
         return sentences if self.is_infeasible else [f"It misses by less than {_NEGLIGIBLE:g} MW at any bus."]
@@ -74,6 +75,8 @@ class Diagnosis:
             pairs = zip(causes["constraint"], causes["limit_mw"], strict=True)
             names = listed([f"{name} ({megawatts(mw)})" for name, mw in pairs])
             sentences.append(f"{counted(len(causes), 'limit causes', 'limits cause')} this: {names}.")
+        if self.full_dc_lines:
+            sentences.append(f"More room on DC line {listed(self.full_dc_lines)} would help.")
         return sentences
 
     def _island_imbalances(self) -> list[str]:
@@ -153,24 +156,18 @@ def diagnose(market: Market, deadline: Deadline) -> Diagnosis:
         }
     )
     worst_first = size[size > 0].sort_values(ascending=False, kind="stable").index
-    return Diagnosis(market, buses.loc[worst_first], constraints, state)
+    pressed = (blocks.source == Source.DC_LINE) & (np.abs(point.multiplier[: len(blocks)]) > 1e-4)
+    lines = [labels(market.case).dc_lines[line] for line in np.unique(blocks.element[pressed])]
+    return Diagnosis(market, buses.loc[worst_first], constraints, lines, state)
 
 
 def _relaxed(market: Market, soft_below: Mask, soft_above: Mask) -> Market:
-    grid, network = market.first_grid, market.network
-    offers = join([market.units.blocks, market.dc_lines.blocks])
+    grid, offers = market.first_grid, join([market.units.blocks, market.dc_lines.blocks])
     soft = np.concatenate([np.flatnonzero(soft_below), np.flatnonzero(soft_above)])
     parts = [
         replace(offers, price=0 * offers.price, slope=0 * offers.slope),
         *market.relief_blocks(1.0, market.fixed_supply > 0, market.fixed_demand > 0),
     ]
-    if not market.flows.linear:
-        # An island with no supply at all may still have losses to cover.
-        supplied = network.island[
-            np.concatenate([offers.bus, offers.far_bus, np.flatnonzero(market.fixed_supply)])
-        ]
-        dark = np.delete(network.references, supplied)
-        parts.append(penalty_blocks(Source.UNSERVED, dark, np.full(len(dark), np.inf), 2.0))
     blocks = join(
         [*parts, penalty_blocks(Source.OVERLOAD, soft, np.full(len(soft), np.inf), _OVERLOAD_WEIGHT)]
     )

@@ -30,13 +30,15 @@ class Market:
         live = self.network.live_buses
         self.units, self.dc_lines = unit_offers(case), dc_line_offers(case)
         self._require_offers()
-        self.flows = Flows(self.network) if model == "dc" else LossyFlows(case, self.network)
-        self.limits = find_limits(case, self.flows)
         self.load: Vector = column(case, "buses", "load_mw") * live * load_scale
         self.shunt: Vector = column(case, "buses", "shunt_mw") * live
         if model == "losses":
             self.shunt *= column(case, "buses", "voltage_pu") ** 2
         self.fixed_supply, self.fixed_demand = self._fixed_injections(self.load)
+        self.flows = (
+            Flows(self.network) if model == "dc" else LossyFlows(case, self.network, self._energised())
+        )
+        self.limits = find_limits(case, self.flows)
         self.blocks = self._blocks(self.fixed_supply > 0, self.fixed_demand > 0)
         self.direct: Sparse | None = None
         self.first_grid = self.grid_at(np.zeros(len(self.network.state_buses)))
@@ -88,6 +90,12 @@ class Market:
                 for unit in np.flatnonzero(missing).tolist()
             ],
         )
+
+    def _energised(self) -> Mask:
+        """The buses of the islands into which anything can inject power."""
+        units, lines, island = self.units.blocks, self.dc_lines.blocks, self.network.island
+        sources = units.bus[units.upper > 0], lines.bus[lines.lower < 0], lines.far_bus[lines.upper > 0]
+        return np.isin(island, island[np.concatenate([*sources, np.flatnonzero(self.fixed_supply)])])
 
     def _fixed_injections(self, load: Vector) -> tuple[Vector, Vector]:
         """What must be put in, and what must be taken out, at each bus with every block at zero."""

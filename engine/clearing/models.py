@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+import numpy as np
+
 from ..errors import SolverError
 from .diagnosis import Diagnosis, diagnose
 from .losses import solve_with_losses
@@ -18,7 +20,7 @@ def solve_market(market: Market, deadline: Deadline) -> Solution:
 
 def _require_feasible(market: Market, deadline: Deadline) -> Diagnosis:
     diagnosis = diagnose(market, deadline)
-    # With a shortage price, only an overload that no change of load removes stands in the way.
+    # With a shortage price, only an overload that no shedding removes stands in the way.
     if (
         diagnosis.is_infeasible
         if market.shortage_price is None
@@ -42,6 +44,10 @@ def _solve_lossy(market: Market, deadline: Deadline) -> Solution:
         return solve_with_losses(market, deadline)
     with suppress(AbandonedError):
         return solve_with_losses(market, deadline, _require_feasible(market, deadline).state)
+    if np.isinf(market.blocks.upper).any():
+        # If the cost has no lower bound, this says so.
+        with suppress(AbandonedError, InfeasibleProgramError):
+            solve(market.program(), deadline)
     raise SolverError(
         "Clearing with losses did not converge, so there are no prices to show. The load may be more than "
         "the network can carry at these voltages. Check the voltages and impedances, or use the DC model."

@@ -12,8 +12,8 @@ from ..case import positions
 from .active_set import ActiveSet
 from .blocks import Source
 from .market import Market
-from .program import FREE, Point, Program
-from .ties import Binding, binding_limits, price_ranges
+from .program import FREE, Inputs, Point, Program
+from .ties import TIGHT, Binding, binding_limits, price_ranges
 
 
 @dataclass(frozen=True)
@@ -110,9 +110,27 @@ class Solution:
         return self.market.limits.names(self.market.case, self.binding.limits, self.binding.sides)
 
     @cached_property
+    def shedding_blocks(self) -> Indices:
+        """The blocks of unserved load that would grow with the load at their bus, and so cap its price."""
+        blocks = self.market.blocks
+        within = self.point.prices[blocks.bus] <= blocks.price + TIGHT
+        return np.flatnonzero((blocks.source == Source.UNSERVED) & within)
+
+    def more_load(self, bus: int) -> Inputs:
+        """The direction of one more MW of load at a bus."""
+        direction = self.program.inputs.zeros()
+        direction.injection[bus] = -1.0
+        direction.upper[self.shedding_blocks] = self.market.blocks.element[self.shedding_blocks] == bus
+        return direction
+
+    @cached_property
     def price_range(self) -> tuple[Vector, Vector]:
         """The lowest and highest price that supports the dispatch at each bus; NaN where there is none."""
         low, high = price_ranges(self.program, self.side, self.point)
+        if self.market.shortage_price is not None:
+            capped = self.market.blocks.element[self.shedding_blocks]
+            high = high.copy()
+            high[capped] = np.minimum(high, np.maximum(self.market.shortage_price, self.point.prices))[capped]
         unpriced = ~self.market.network.live_buses | (np.isinf(low) & np.isinf(high))
         return np.where(unpriced, np.nan, low), np.where(unpriced, np.nan, high)
 

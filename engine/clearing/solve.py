@@ -27,17 +27,17 @@ def solve(
     program: Program,
     deadline: Deadline,
     check_feasible: Callable[[], object] = lambda: None,
-    near: Indices | None = None,
+    guess: Indices | None = None,
 ) -> ActiveSet:
     """The optimal set. Raises one of the errors in `outcomes`.
 
     The interior-point method cannot be relied on to prove infeasibility, and the last resort is
-    slow to. So `check_feasible` is called between the two, and may raise. `near` is
+    slow to. So `check_feasible` is called between the two, and may raise. `guess` is
     the sides of the optimum of a program that differs little from this one.
     """
-    if near is not None:
+    if guess is not None:
         with suppress(AbandonedError):
-            return repair(program, near, deadline, most_steps=10 * _MOST_STEPS)
+            return repair(program, guess, deadline, most_steps=10 * _MOST_STEPS)
     if not program.blocks:
         return repair(program, np.full(program.grid.rows, FREE), deadline)
     with suppress(AbandonedError):

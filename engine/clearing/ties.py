@@ -64,6 +64,14 @@ def binding_limits(program: Program, point: Point) -> Binding:
     sides = tight_sides(program, point)[first:]
     limits = np.flatnonzero(sides)
     sides = sides[limits]
+    if len(limits) > 1:
+        # A limit whose bounds are equal touches both. It faces the way in which its twins bind.
+        group, signed_size = program.grid.twins[0][limits], program.grid.twins[1][limits]
+        pull = np.sign(
+            np.bincount(group, -point.multiplier[first + limits] * signed_size)[group] * signed_size
+        )
+        either = (program.inputs.upper - program.inputs.lower)[first + limits] <= TIGHT
+        sides = np.where(either & (pull != 0), pull.astype(np.intp), sides)
     twin, size = find_twins(program.grid, limits, sides)
     prices = np.maximum(share(-sides * point.multiplier[first + limits], twin, size), 0.0)
     order = np.argsort(-prices.round(9), kind="stable")

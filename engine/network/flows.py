@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Sparse, Vector
+from ..arrays import Mask, Sparse, Vector
 from ..case import Case, column
 from ..errors import InputError, Problem
 from .network import Network, scale_rows
@@ -92,13 +92,13 @@ class LossyFlows(Flows):
         leaves at the to end:   -g V^2 + U V (g cos d + b sin d)
 
     The measures are these two, and then the DC flow, in which angle limits are stated. Ties carry
-    their flow without loss.
+    their flow without loss, and so does an island that is not `energised`, having no supply.
     """
 
     linear = False
     per_branch = 3
 
-    def __init__(self, case: Case, network: Network) -> None:
+    def __init__(self, case: Case, network: Network, energised: Mask) -> None:
         self.network = network
         voltage = column(case, "buses", "voltage_pu")
         if len(bad := np.flatnonzero(network.live_buses & ~(voltage > 0))):
@@ -109,7 +109,7 @@ class LossyFlows(Flows):
             np.where(series, column(case, "branches", name), 1.0)
             for name in ("resistance_pu", "reactance_pu", "tap")
         )
-        self.conductance: Vector = series * r / (r**2 + x**2)
+        self.conductance: Vector = (series & energised[network.starts]) * r / (r**2 + x**2)
         self.lossless = not self.conductance.any()
         self._susceptance = series * x / (r**2 + x**2)
         self._voltages = voltage[network.starts] / tap, voltage[network.ends]

@@ -6,6 +6,7 @@ from ..analysis.explain import PriceExplanation
 from ..analysis.reference import Reference, load_weights
 from ..case import labels
 from ..clearing import Clearing, solution_of
+from ..clearing.blocks import Source
 from ..clearing.solution import Solution
 from ..text import counted, dollars, listed, megawatts
 
@@ -26,9 +27,16 @@ def clearing_finding(clearing: Clearing) -> str:
     if solution.prices[dearest] - solution.prices[cheapest] >= _CENT:
         return lead + _spread(clearing, cheapest, dearest)
     if summary["max_lmp"] - summary["min_lmp"] >= _CENT:
-        return lead + (
-            "Each island has a single price, "
-            f"from {dollars(summary['min_lmp'])} to {dollars(summary['max_lmp'])}/MWh."
+        lines, blocks = labels(clearing.case).dc_lines, solution.market.blocks
+        full = (blocks.source == Source.DC_LINE) & (np.abs(solution.point.multiplier[: len(blocks)]) >= _CENT)
+        stuck = listed([lines[line] for line in np.unique(blocks.element[full])], 2)
+        return (
+            lead
+            + (f"DC line {stuck} is at a limit. " if stuck else "")
+            + (
+                "Each island has a single price, "
+                f"from {dollars(summary['min_lmp'])} to {dollars(summary['max_lmp'])}/MWh."
+            )
         )
     units = clearing.units
     setters = units["name"][units["status"] == "marginal"].tolist()

@@ -236,3 +236,12 @@ def test_without_losses_no_policy_changes_a_congestion_right():
     clearing = clear(read_case("sample:pjm5"))
     assert "congestion rights pay the same" in comparison_finding(compared(clearing, "load", "bus:E"))
     assert "the same split" in comparison_finding(compared(clearing, "load", "independent"))
+
+
+def test_the_surplus_adds_up_although_a_bus_with_an_injection_has_no_price():
+    fixed = {
+        "interfaces": {"min_mw": [-25], "max_mw": [-25]},
+        "interface_terms": {"interface": [1], "branch": [1]},
+    }
+    summary = decompose(clear(small([50, -25], [(1, 0, 100, 20)], [(1, 2, 0.1, np.inf)], **fixed))).summary
+    assert (summary["loss_part"], summary["congestion_part"]) == pytest.approx((0, summary["market_surplus"]))

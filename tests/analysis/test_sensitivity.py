@@ -54,10 +54,21 @@ def test_twin_limits_rise_together():
     assert "rises in proportion" in result.warnings[0]
 
 
+@pytest.mark.parametrize("circuits", [1, 2])
+def test_a_limit_of_zero_opens_the_way_that_pays(circuits):
+    clearing = clear(small([0, 50], [(1, 0, 100, 10), (2, 0, 100, 30)], [(1, 2, 0.1, 0)] * circuits))
+    assert clearing.constraints["shadow_price"].tolist() == pytest.approx([20] * circuits)
+    assert sensitivity(clearing, limit=1).units["dispatch_change"].tolist() == pytest.approx(
+        [circuits, -circuits]
+    )
+
+
 def test_a_unit_that_is_not_marginal_and_a_kink():
-    assert "not marginal" in sensitivity(clear(read_case("sample:pjm5")), offer=1).warnings[0]
+    idle = sensitivity(clear(read_case("sample:pjm5")), offer=1)
+    assert "changes no price and moves no unit" in sensitivity_finding(idle)
     tied = clear(small([30], [(1, 0, 50, 10), (1, 0, 50, 10)]))
-    assert "kink" in sensitivity(tied, offer=int(np.argmax(tied.units["dispatch_mw"])) + 1).warnings[0]
+    [note] = sensitivity(tied, offer=int(np.argmax(tied.units["dispatch_mw"])) + 1).warnings
+    assert "first makes a jump: dispatch by up to 30 MW" in note
     with pytest.raises(InputError, match="no solution once the load at bus 1 rises"):
         sensitivity(clear(small([50], [(1, 0, 50, 10)])), load=1)
 

@@ -10,7 +10,13 @@ def test_li_and_bo_runs_sundance_while_cheaper_units_have_room():
     """With no limits, 900 MW comes from Brighton, Alta, Park City and 90 MW of Solitude at $30."""
     stack = offer_stack(clear(read_case("sample:pjm5")))
     assert stack.offers["name"].tolist() == ["Brighton", "Alta", "Park City", "Solitude", "Sundance"]
-    assert stack.offers["merit"].tolist() == ["constrained off", *["in merit"] * 3, "constrained on"]
+    assert stack.offers["merit"].tolist() == [
+        "constrained off",
+        "in merit",
+        "in merit",
+        "constrained off",
+        "constrained on",
+    ]
     assert stack.offers["merit_order_price"].tolist() == pytest.approx([30] * 5)
     assert stack.redispatch_cost == pytest.approx(paper("li_bo_pjm5")["cost"] - (6000 + 560 + 2550 + 2700))
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from engine import InfeasibleError, clear, read_case
+from engine import InfeasibleError, clear, explain_price, read_case
 from tests.markets import awkward, edited, random_market, small
 from tests.oracle import least_cost
 
@@ -45,7 +45,7 @@ def test_an_overload_that_no_load_can_relieve():
     case = small([0, 0], [(1, 0, 9, 1)], [(1, 2, 0.1, 10), (1, 2, 0.1, 10)])
     error = diagnosis(edited(case, "branches", 0, shift_deg=np.degrees(0.1)), shortage_price=1000)
     assert error.constraints["overload_mw"].tolist() == pytest.approx([40, 40])
-    assert "No change of load" in str(error)
+    assert "No shedding of load" in str(error)
     assert "shortage price" not in str(error)
 
 
@@ -75,3 +75,15 @@ def test_the_shortage_is_the_least_that_a_separate_model_finds(seed):
     )
     summary = clear(case, load_scale=6, shortage_price=500).summary
     assert summary["cost"] + summary["shortage_cost"] == pytest.approx(least_cost(case, 6, 500), abs=1e-3)
+
+
+def test_a_full_dc_line_is_named():
+    case = small([0, 100], [(1, 0, 200, 10)], dc_lines={"from_bus": [1], "to_bus": [2], "max_mw": [20]})
+    assert "More room on DC line 1-2 would help" in str(diagnosis(case))
+
+
+def test_where_all_load_is_shed_one_more_mw_is_shed_too():
+    result = clear(small([50, 50], [(1, 0, 200, 10)]), shortage_price=1000)
+    assert result.buses.loc[1, ["lmp_low", "lmp", "lmp_high"]].tolist() == [1000] * 3
+    summary = explain_price(result, 2).summary
+    assert (summary["direction"], summary["resolved_cost"]) == ("more", pytest.approx(1000))

@@ -190,3 +190,29 @@ def test_the_redispatch_cost_compares_with_a_lossy_clearing_without_limits():
     assert offer_stack(limited).redispatch_cost == pytest.approx(
         limited.summary["cost"] - free.summary["cost"]
     )
+
+
+def test_a_set_that_turns_singular_does_not_crash_the_factorisation():
+    lines = [(1, 2, 0.2, np.inf), (1, 3, 0.1, np.inf), (1, 4, 0.2, np.inf)]
+    case = edited(small([50, 50, 0, 50], [(1, 0, 100, 10, 0.1)], lines), "branches", 1, resistance_pu=0.01)
+    assert clear(case, "losses", shortage_price=1000).summary["unserved_mw"] == pytest.approx(50)
+
+
+@pytest.mark.parametrize("bids", [[], [(3, -20, 0, 40)]])
+def test_an_island_without_supply_is_dead(bids):
+    case = small([10, 0, 5], [(1, 0, 100, 10), *bids], [(2, 3, 0.1, np.inf)])
+    case = edited(case, "branches", 0, resistance_pu=0.02, tap=1.05)
+    with pytest.raises(InfeasibleError, match="short by 5 MW at bus 3"):
+        clear(case, "losses")
+    assert clear(case, "losses", shortage_price=100).summary["unserved_mw"] == pytest.approx(5)
+
+
+def test_an_unbounded_market_is_named_as_such():
+    with pytest.raises(InputError, match="no lowest value"):
+        clear(small([0], [(1, 0, np.inf, 20), (1, -np.inf, 0, 40)]), "losses")
+
+
+def test_a_feeder_is_explained_with_a_step_to_its_scale():
+    summary = explain_price(clear(lossy_line([0, 2], [(1, 0, 9, 20)], r=6, x=5), "losses"), 2).summary
+    assert summary["confirmed"]
+    assert summary["check_mw"] < 1

@@ -25,6 +25,15 @@ from tests.markets import awkward, small
             {"model": "losses"},
             "$4.81/MWh more than bus Birch. Losses account for",
         ),
+        (
+            small(
+                [0, 50],
+                [(1, 0, 99, 10), (2, 0, 99, 30)],
+                dc_lines={"from_bus": [1], "to_bus": [2], "max_mw": [20]},
+            ),
+            {},
+            "DC line 1-2 is at a limit.",
+        ),
         (small([0], [(1, 0, 0, 10)]), {}, "No bus has a price"),
     ],
 )
