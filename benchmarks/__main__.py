@@ -5,13 +5,15 @@ import os
 import platform
 from importlib.metadata import version
 
-from . import clearing, library, losses
+from . import clearing, library, losses, tracing
 
 GROUPS = {
     "clearing": clearing.run,
     "library": library.run,
     "losses": losses.run,
     "library-losses": losses.run_library,
+    "trace": tracing.run,
+    "library-trace": tracing.run_library,
 }
 
 

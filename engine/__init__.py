@@ -3,6 +3,8 @@
 from .analysis.decomposition import Decomposition, decompose
 from .analysis.explain import PriceExplanation, explain_price
 from .analysis.sensitivity import Sensitivity, sensitivity
+from .analysis.tracing.result import Trace
+from .analysis.tracing.trace import trace_load, trace_rating
 from .case import Case
 from .clearing import Clearing, clear
 from .errors import InfeasibleError, InputError, NodalisError, SolverError
@@ -18,9 +20,12 @@ __all__ = [
     "PriceExplanation",
     "Sensitivity",
     "SolverError",
+    "Trace",
     "clear",
     "decompose",
     "explain_price",
     "read_case",
     "sensitivity",
+    "trace_load",
+    "trace_rating",
 ]

@@ -54,6 +54,20 @@ def least_cost(case, load_scale=1.0, shortage_price=None):
     return model.minimum()
 
 
+def most_load(case):
+    """The most total load that can be served when every fixed load scales together."""
+    model, inflow, buses = network_model(case)
+    model.columns, model.squares, model.constant = (
+        [(low, high, 0.0) for low, high, _ in model.columns],
+        [],
+        0.0,
+    )
+    scale = model.variable(0, price=-sum(bus.load_mw for bus in buses))
+    for bus in buses:
+        model.row([*inflow[bus.bus], (scale, -bus.load_mw)], bus.shunt_mw, bus.shunt_mw)
+    return -model.minimum()
+
+
 def network_model(case):
     """Everything but the balances: the model, the terms that flow into each bus, and the live buses."""
     model = Model()

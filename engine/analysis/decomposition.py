@@ -137,7 +137,7 @@ def decompose(
             loss = _general_losses(solution, energy, marginal_losses or {})
         name, slack = f"{kind}, reference {_spelled(reference)}", None
         congestion = solution.point.prices - energy - loss
-        notes += _notes_without_slack(solution, kind)
+        notes += _notes_without_slack(solution, kind, loss)
     elif reference is not None:
         raise InputError("Only the independent and general policies take a separate reference.")
     else:
@@ -186,7 +186,7 @@ def _general_losses(solution: Solution, energy: Vector, marginal_losses: str | B
     return np.where(marginal, given, inverse.extend(energy + given) - energy)
 
 
-def _notes_without_slack(solution: Solution, kind: str) -> list[str]:
+def _notes_without_slack(solution: Solution, kind: str, loss: Vector) -> list[str]:
     market, marginal = solution.market, int(marginal_buses(solution).sum())
     if market.flows.lossless or marginal <= len(market.network.references):
         return []
@@ -197,6 +197,11 @@ def _notes_without_slack(solution: Solution, kind: str) -> list[str]:
             f"{counted(marginal, 'marginal bus', 'marginal buses')} different "
             "prices. This policy counts as congestion whatever part of that difference it does not "
             "assign to losses."
+        )
+    if kind == "independent" and np.abs(loss).max() > np.abs(solution.point.prices).mean() / 2:
+        notes.append(
+            "Some loss components are large. One more MW at a bus behind a binding limit can move marginal "
+            "units by many MW, and this policy counts the losses of that whole redispatch."
         )
     if kind == "general":
         notes.append(

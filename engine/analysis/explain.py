@@ -135,24 +135,15 @@ def _warnings(solution: Solution, row: int, summary: dict[str, Any]) -> list[str
 
 def _moves(solution: Solution, point: Point, rates: Vector) -> pd.DataFrame:
     blocks, case = solution.market.blocks, solution.market.case
-    names = labels(case)
     moving = np.flatnonzero(np.abs(rates) > _NO_MOVE)
     moving = moving[np.argsort(-rates[moving], kind="stable")]
-    wording = {
-        Source.UNIT: ("{}", names.units),
-        Source.DC_LINE: ("DC line {}", names.dc_lines),
-        Source.UNSERVED: ("Unserved load at {}", names.buses),
-        Source.SPILLED: ("Spilled supply at {}", names.buses),
-    }
-    parts = [(Source(blocks.source[block]), blocks.element[block]) for block in moving]
-    is_bid = (blocks.source == Source.UNIT) & (blocks.origin + blocks.upper <= 0)
     offers = (blocks.price + blocks.slope * point.value[: len(blocks)])[moving]
     return pd.DataFrame(
         {
-            "name": [wording[source][0].format(wording[source][1][element]) for source, element in parts],
-            "kind": np.where(is_bid[moving], "bid", [source.name.lower() for source, _ in parts]),
-            "unit": pd.array(
-                [element + 1 if source == Source.UNIT else None for source, element in parts], "Int64"
+            "name": solution.market.block_names(moving),
+            "kind": blocks.kinds(moving),
+            "unit": pd.Series(blocks.element[moving] + 1, dtype="Int64").where(
+                blocks.source[moving] == Source.UNIT
             ),
             "bus": column(case, "buses", "bus")[blocks.bus[moving]],
             "change_mw": rates[moving],

@@ -1,6 +1,6 @@
 """The case: its schema, its validation and the names of its parts."""
 
-from .case import Case, column, find_bus, find_row, labels, positions
+from .case import Case, column, find_bus, find_buses, find_row, labels, positions
 from .edits import edited, with_outages
 from .schema import SCHEMA
 
@@ -10,6 +10,7 @@ __all__ = [
     "column",
     "edited",
     "find_bus",
+    "find_buses",
     "find_row",
     "labels",
     "positions",

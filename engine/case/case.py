@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
@@ -104,6 +105,11 @@ def find_bus(case: Case, bus: object) -> int:
     if wanted not in labels(case).bus_rows:
         raise InputError(f"The case has no bus {wanted}.")
     return labels(case).bus_rows[wanted]
+
+
+def find_buses(case: Case, buses: Iterable[object]) -> Indices:
+    """The rows of these buses, each once."""
+    return np.array(list(dict.fromkeys(find_bus(case, bus) for bus in buses)), np.intp)
 
 
 def find_row(case: Case, table: str, which: object) -> int:

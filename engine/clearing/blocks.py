@@ -49,6 +49,11 @@ class Blocks:
         gains = np.concatenate([self.gain, self.far_gain[far]])
         return sparse.csr_array((gains, where), shape=(buses, len(self)))
 
+    def kinds(self, blocks: Indices) -> list[str]:
+        """The source of each block in lower case, or "bid" for a unit's block of negative output."""
+        is_bid = (self.source == Source.UNIT) & (self.origin + self.upper <= 0)
+        return ["bid" if is_bid[block] else Source(self.source[block]).name.lower() for block in blocks]
+
     def total(self, source: Source, values: Vector, elements: int) -> Vector:
         """A value per block, summed for each element of one source."""
         mine = self.source == source

@@ -1,12 +1,13 @@
 """A case as a program: what each block and each row stands for."""
 
+import math
 from collections.abc import Sequence
 from copy import copy
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Mask, Sparse, Vector
+from ..arrays import Indices, Mask, Sparse, Vector
 from ..case import Case, column, labels, positions
 from ..errors import InputError, Problem
 from ..network.flows import Flows, LossyFlows
@@ -19,6 +20,15 @@ from .program import Inputs, Point, Program
 MODELS = ("dc", "losses")
 
 
+def _check_settings(model: str, load_scale: float, shortage_price: float | None) -> None:
+    if model not in MODELS:
+        raise InputError(f"There is no model {model!r}. Choose 'dc' or 'losses'.")
+    if not (math.isfinite(load_scale) and load_scale >= 0):
+        raise InputError(f"The load scale must be a finite number, 0 or more, but is {load_scale}.")
+    if shortage_price is not None and not (math.isfinite(shortage_price) and shortage_price > 0):
+        raise InputError(f"The shortage price must be a finite number above 0, but is {shortage_price}.")
+
+
 class Market:
     """The blocks are the units', then the DC lines', then any unserved load and spilled supply."""
 
@@ -26,6 +36,7 @@ class Market:
         self, case: Case, model: str = "dc", load_scale: float = 1.0, shortage_price: float | None = None
     ) -> None:
         self.case, self.model, self.load_scale, self.shortage_price = case, model, load_scale, shortage_price
+        _check_settings(model, load_scale, shortage_price)
         self.network = Network(case)
         live = self.network.live_buses
         self.units, self.dc_lines = unit_offers(case), dc_line_offers(case)
@@ -56,7 +67,7 @@ class Market:
         Copies made with the same `room_for` have the same blocks, if their loads lie between those.
         """
         supply, demand = self._fixed_injections(load)
-        other = self.changed(load=load, fixed_supply=supply, fixed_demand=demand)
+        other = self.changed(load=load, load_scale=math.nan, fixed_supply=supply, fixed_demand=demand)
         if self.shortage_price is not None:
             other.blocks = other._blocks(
                 *np.any([self._fixed_injections(mw) for mw in (load, *room_for)], axis=0)
@@ -111,6 +122,18 @@ class Market:
         where, amounts = (np.concatenate(part) for part in zip(*parts, strict=True))
         supply, demand = (np.bincount(where, np.maximum(sign * amounts, 0)).astype(float) for sign in (1, -1))
         return supply, demand
+
+    def block_names(self, blocks: Indices) -> list[str]:
+        """The name of what each block belongs to."""
+        names = labels(self.case)
+        wording = {
+            Source.UNIT: ("{}", names.units),
+            Source.DC_LINE: ("DC line {}", names.dc_lines),
+            Source.UNSERVED: ("Unserved load at {}", names.buses),
+            Source.SPILLED: ("Spilled supply at {}", names.buses),
+        }
+        parts = zip(self.blocks.source[blocks].tolist(), self.blocks.element[blocks].tolist(), strict=True)
+        return [wording[source][0].format(wording[source][1][element]) for source, element in parts]
 
     def received(self, sent: Vector) -> Vector:
         """What each DC line delivers at its to bus."""

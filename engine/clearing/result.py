@@ -1,16 +1,14 @@
 """Clear a case, and the result that this gives."""
 
-import math
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from ..case import Case
-from ..errors import InputError
 from . import tables
 from .caveats import caveats
-from .market import MODELS, Market
+from .market import Market
 from .models import solve_market
 from .optimality import verify
 from .outcomes import Deadline
@@ -102,10 +100,4 @@ def clear(
     unserved at that price, and supply that cannot be turned down may be spilled at its negative.
     Raises InputError, InfeasibleError or SolverError.
     """
-    if model not in MODELS:
-        raise InputError(f"There is no model {model!r}. Choose 'dc' or 'losses'.")
-    if not (math.isfinite(load_scale) and load_scale >= 0):
-        raise InputError(f"The load scale must be a finite number, 0 or more, but is {load_scale}.")
-    if shortage_price is not None and not (math.isfinite(shortage_price) and shortage_price > 0):
-        raise InputError(f"The shortage price must be a finite number above 0, but is {shortage_price}.")
     return Clearing(solve_market(Market(case, model, load_scale, shortage_price), Deadline()))

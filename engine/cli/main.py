@@ -10,7 +10,7 @@ from pathlib import Path
 from ..clearing.market import MODELS
 from ..errors import InfeasibleError, InputError, NodalisError, SolverError
 from ..report.export import save, to_json
-from . import commands
+from . import commands, tracing
 from .printing import printable
 from .serve import serve
 
@@ -86,6 +86,7 @@ def _parser() -> argparse.ArgumentParser:
     varied.add_argument("--limit", metavar="NAME", help="a binding limit's name, or its rank from 1")
     varied.add_argument("--load", metavar="ID", help="a bus's id or name")
     _add_clearing_options(sensitivity)
+    _add_trace_options(add("trace", "follow prices and congestion as load grows", tracing.trace))
     return parser
 
 
@@ -93,6 +94,10 @@ def _add_clearing_options(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--model", choices=MODELS, default="dc", help="the network model: dc (default) or losses"
     )
+    _add_market_options(command)
+
+
+def _add_market_options(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--load-scale", type=float, default=1.0, metavar="F", help="multiply every fixed load by F"
     )
@@ -116,3 +121,35 @@ def _add_policy_options(command: argparse.ArgumentParser) -> None:
         help="for general: loss components at marginal buses (default: 0)",
     )
     command.add_argument("--factors", action="store_true", help="add the factor tables to --json and --out")
+
+
+def _add_trace_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--from", dest="start", type=float, metavar="MW", help="where to start (default: the case's load)")
+    add(
+        "--to",
+        dest="end",
+        type=float,
+        metavar="MW",
+        help="where to end (default: the most that can be served)",
+    )
+    varied = command.add_mutually_exclusive_group()
+    varied.add_argument(
+        "--pattern", default="proportional", help="proportional, area:NAME, bus:ID or ID=W,ID=W"
+    )
+    varied.add_argument(
+        "--rating", metavar="BRANCH", help="trace against this branch's rating, from 0, instead"
+    )
+    add(
+        "--buses", metavar="ID,...", help="the buses of the price table (default: all, or 20 of a large case)"
+    )
+    add("--outage", action="append", default=[], metavar="PART", help="unit:N or branch:N; may be repeated")
+    add("--why", type=float, metavar="MW", help="explain what ends the segment that holds this level")
+    add(
+        "--forecast",
+        type=float,
+        nargs=2,
+        metavar=("MW", "SD"),
+        help="a load forecast and its standard deviation",
+    )
+    _add_market_options(command)

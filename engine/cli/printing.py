@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from ..text import listed
+
 
 def report(*paragraphs: str, warnings: Sequence[str]) -> str:
     notes = "\n".join(f"Note: {warning}" for warning in warnings)
@@ -21,8 +23,10 @@ def section(title: str, table: pd.DataFrame, *columns: str, most: int = 10, both
         rest = (
             f"\n({len(table) - most:,} more{' in between' if both_ends else ''}; --json or --out gives all)"
         )
-    body = shown[list(columns)].to_string(
-        index=False, float_format=lambda value: f"{round(value, 3) + 0.0:,.3f}"
+    body = (
+        shown[list(columns)]
+        .map(lambda cell: listed(cell, 3) if isinstance(cell, list) else cell)
+        .to_string(index=False, float_format=lambda value: f"{round(value, 3) + 0.0:,.3f}")
     )
     return f"{title}\n{body}{rest}"
 

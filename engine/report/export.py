@@ -49,10 +49,15 @@ def _strict(value: Any) -> Any:
     return value
 
 
+def _one_cell(value: Any) -> Any:
+    return "; ".join(value) if isinstance(value, list) else value
+
+
 def to_csv(table: pd.DataFrame) -> bytes:
     """UTF-8 with a byte-order mark. Text that a spreadsheet would run gets a leading apostrophe."""
 
     def inert(cell: Any) -> Any:
+        cell = _one_cell(cell)
         runs = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
         return f"'{cell}" if runs else cell
 
@@ -68,7 +73,7 @@ def to_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     from openpyxl.cell import WriteOnlyCell
 
     def cell(sheet: Any, value: Any) -> Any:
-        if isinstance(value, str):
+        if isinstance(value := _one_cell(value), str):
             text = WriteOnlyCell(sheet, _CONTROL_CHARACTERS.sub(" ", value))
             text.data_type = "s"
             return text

@@ -75,11 +75,11 @@ def _spread(clearing: Clearing, cheapest: int, dearest: int) -> str:
     one, are_flows = len(limits) == 1, (limits["kind"] != "angle").all()
     state = f"{'is' if one else 'are'} {'full' if are_flows else 'reached'}"
     culprit = listed(limits["constraint"].tolist(), 2)
-    losses = f" Losses account for {dollars(by_losses)} of that." if abs(by_losses) >= _CENT else ""
+    losses = f" Losses account for {dollars(by_losses)}." if abs(by_losses) >= _CENT else ""
     priced = int(np.count_nonzero(binding.shadow_prices > 1e-6))
     if priced <= len(limits):
         return f"{culprit} {state}, so {effect}.{losses}"
-    return f"{priced:,} limits bind, so {effect}.{losses} {culprit} {'is' if one else 'are'} the main cause."
+    return f"{priced:,} limits bind, so {effect}. {culprit} {'is' if one else 'are'} the main cause.{losses}"
 
 
 def explanation_finding(explanation: PriceExplanation) -> str:

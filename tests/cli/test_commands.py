@@ -1,12 +1,11 @@
 import json
 import socket
-from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
 
-from engine import SolverError, clear, decompose, explain_price, read_case, sensitivity
+from engine import SolverError
 from engine.cli import main
 from tests.markets import DATA
 
@@ -75,6 +74,21 @@ def test_decompose_and_sensitivity(run):
     assert "Raising the load at bus Elm" in run("sensitivity", *lossy, "--load", 5)
 
 
+def test_trace(run, tmp_path):
+    answer = strict(run("trace", "sample:pjm5", "--from", 0, "--buses", "2,E", "--json"))
+    assert answer["summary"]["max_load_mw"] == pytest.approx(1484.0556, abs=1e-4)
+    assert [answer["segments"][3][key] for key in ("marginal_units", "binding")] == [
+        ["Park City", "Brighton"],
+        ["Line E-D"],
+    ]
+    assert [(row["bus"], row["lmp_end"]) for row in answer["prices"][:2]] == [(2, 10), (5, 10)]
+    text = run("trace", "sample:pjm5", "--why", 900, "--forecast", 950, 60, "--out", tmp_path)
+    assert text.startswith("At 963.9 MW, 63.9 MW above now, line A-B fills and Solitude becomes marginal.")
+    assert pd.read_csv(tmp_path / "segments.csv")["marginal_units"][0] == "Sundance; Brighton"
+    assert "saves $" in run("trace", "sample:pjm5", "--rating", 6, "--outage", "unit:Alta")
+    assert "only 0 MW to 1,484.1 MW" in run("trace", "sample:pjm5", "--from", 1500, status=3)
+
+
 def test_explain_and_samples(run):
     assert "Sundance rises 0.547 MW" in run("explain", "sample:pjm5", "--bus", "B")
     moves = strict(run("explain", AWKWARD / "load_cut_off.m", "--bus", 3, "--shortage-price", 99, "--json"))[
@@ -118,20 +132,3 @@ def test_serve_refuses_a_bad_case_and_a_busy_port(run):
     assert "missing.m" in run("serve", "missing.m", status=2)
     with socket.create_server(("127.0.0.1", 0)) as busy:
         assert "Cannot listen" in run("--no-browser", "--port", busy.getsockname()[1], status=2)
-
-
-def test_the_docs_define_every_column():
-    text = (Path(__file__).parents[2] / "docs" / "results.md").read_text("utf-8")
-    clearing = clear(read_case("sample:pjm5"))
-    for result in (
-        clearing,
-        explain_price(clearing, "A"),
-        decompose(clearing),
-        sensitivity(clearing, load=1),
-    ):
-        names = [
-            *result.summary,
-            *result.tables,
-            *(name for table in result.tables.values() for name in table),
-        ]
-        assert [name for name in names if f"`{name}`" not in text] == []

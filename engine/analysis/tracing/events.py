@@ -1,0 +1,145 @@
+"""What changes at a critical level, and what ends a walk, in words."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Indices
+from ...case import labels
+from ...clearing.market import Market
+from ...clearing.program import FREE, LOWER, UPPER
+from ...text import listed
+from .walk import Segment, Stop
+
+# What an element does as it becomes marginal, and as it comes to rest at its lower or upper end.
+_PHRASES = {
+    "unit": ("{} becomes marginal", "{} falls to its minimum", "{} reaches its maximum"),
+    "bid": ("{} becomes marginal", "{} is served in full", "{} cuts its demand to the minimum"),
+    "dc_line": ("{} comes off its limit", "{} reaches its minimum flow", "{} fills"),
+    "unserved": ("{} becomes marginal", "{} falls to zero", "{} reaches all of its load"),
+    "spilled": ("{} becomes marginal", "{} falls to zero", "{} reaches all of its supply"),
+}
+_OURS = ("Line ", "Transformer ", "Interface ", "Angle limit ", "Unserved load ", "Spilled supply ")
+
+
+@dataclass
+class Event:
+    """The names of what changes as the level rises, and the same as phrases, causes first."""
+
+    binds: list[str] = field(default_factory=list)
+    released: list[str] = field(default_factory=list)
+    enters: list[str] = field(default_factory=list)
+    leaves: list[str] = field(default_factory=list)
+    phrases: list[str] = field(default_factory=list)
+
+
+class Narrator:
+    def __init__(self, market: Market) -> None:
+        self.market, self._islands = market, len(market.network.references)
+        self._limit_names: dict[tuple[int, int], str] = {}
+
+    @cached_property
+    def block_names(self) -> list[str]:
+        return self.market.block_names(np.arange(len(self.market.blocks)))
+
+    def marginal(self, segment: Segment) -> list[str]:
+        return list(dict.fromkeys(self.block_names[block] for block in segment.marginal.tolist()))
+
+    def limit(self, row: int, side: int) -> str:
+        if (row, side) not in self._limit_names:
+            market = self.market
+            [name] = market.limits.names(market.case, np.array([row - self._islands]), np.array([side]))
+            self._limit_names[row, side] = name
+        return self._limit_names[row, side]
+
+    def binding(self, segment: Segment) -> list[str]:
+        rows = sorted(zip(segment.rows.tolist(), segment.row_sides.tolist(), strict=True))
+        return [self.limit(row, side) for row, side in rows if row >= self._islands]
+
+    def event(self, before: Segment, after: Segment) -> Event:
+        was, now = self.binding(before), self.binding(after)
+        was_set, now_set = set(was), set(now)
+        event = Event(
+            [name for name in now if name not in was_set], [name for name in was if name not in now_set]
+        )
+        resting, moving = [], []
+        changed = np.flatnonzero(before.block_sides != after.block_sides)
+        for name, block in {self.block_names[block]: block for block in changed.tolist()}.items():
+            own = self._siblings(block)
+            old, new = (bool((segment.block_sides[own] == FREE).any()) for segment in (before, after))
+            if old and new:
+                moving.append(f"{_in_sentence(name)} moves to another step of its offer")
+            elif new:
+                event.enters.append(name)
+                moving.append(self._phrase(block, FREE))
+            elif old:
+                event.leaves.append(name)
+                resting.append(self._coming_to_rest(block, after.block_sides[own].astype(np.intp)))
+        event.phrases = [*map(_filling, event.binds), *resting, *moving]
+        event.phrases += [f"{_in_sentence(name)} is released" for name in event.released]
+        if not event.phrases:
+            same_rows = np.array_equal(before.rows, after.rows)
+            event.phrases = [
+                "a load changes sign" if same_rows else "the shadow price passes to another full limit"
+            ]
+        return event
+
+    def _siblings(self, block: int) -> Indices:
+        blocks = self.market.blocks
+        return np.flatnonzero(
+            (blocks.source == blocks.source[block]) & (blocks.element == blocks.element[block])
+        )
+
+    def _phrase(self, block: int, side: int) -> str:
+        [kind] = self.market.blocks.kinds(np.array([block]))
+        return _PHRASES[kind][(FREE, LOWER, UPPER).index(side)].format(_in_sentence(self.block_names[block]))
+
+    def _coming_to_rest(self, block: int, sides: Indices) -> str:
+        if (sides == sides[0]).all():
+            return self._phrase(block, int(sides[0]))
+        return f"{_in_sentence(self.block_names[block])} reaches the end of a step of its offer"
+
+    def meeting(self, variable: int, side: int) -> str:
+        """The phrase for one variable that meets a bound or, if `side` is FREE, leaves one."""
+        row = variable - len(self.market.blocks)
+        if row >= self._islands:
+            return _filling(self.limit(row, side))
+        if row >= 0:
+            bus = labels(self.market.case).buses[self.market.network.references[row]]
+            return f"the island of bus {bus} falls out of balance"
+        own = self._siblings(variable)
+        return self._coming_to_rest(
+            variable, np.where(own == variable, side, np.where(own < variable, UPPER, LOWER))
+        )
+
+    def stop(self, stop: Stop) -> str:
+        """Why the market is infeasible beyond a stop that has a ray."""
+        assert stop.ray is not None
+        count = len(self.market.blocks)
+        multipliers = stop.ray.multiplier[count:]
+        rows = np.flatnonzero(np.abs(multipliers) > 1e-9 * np.abs(multipliers).max())
+        rows = rows[(rows >= self._islands) & (rows != stop.variable - count)]
+        rows = rows[np.argsort(-np.abs(multipliers[rows]).round(9), kind="stable")]
+        names = [_in_sentence(self.limit(row, -int(np.sign(multipliers[row])))) for row in rows.tolist()]
+        if names:
+            rest = f"no other unit can help without overloading {listed(names, 3)}"
+        else:
+            rest = (
+                "no unit can relieve it"
+                if stop.variable >= count + self._islands
+                else "no other unit has room"
+            )
+        return f"{self.meeting(stop.variable, stop.side)}, and {rest}"
+
+
+def _in_sentence(name: str) -> str:
+    return name[0].lower() + name[1:] if name.startswith(_OURS) else name
+
+
+def _filling(limit: str) -> str:
+    return (
+        f"the {_in_sentence(limit)} is reached"
+        if limit.startswith("Angle")
+        else f"{_in_sentence(limit)} fills"
+    )

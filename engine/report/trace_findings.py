@@ -1,0 +1,114 @@
+"""The findings of a trace, as plain text."""
+
+import math
+
+from ..analysis.tracing.forecast import Forecast
+from ..analysis.tracing.result import Trace
+from ..analysis.tracing.why import LevelExplanation
+from ..text import counted, dollars, megawatts
+
+_SAME_MW = 1e-6
+
+
+def next_event_finding(trace: Trace) -> str:
+    """Such as "At 963.9 MW, 63.9 MW above now, line A-B fills and Solitude becomes marginal"."""
+    summary, levels = trace.summary, trace.levels
+    now = summary["present_mw"]
+
+    def at(level: float) -> str:
+        if abs(level - now) <= _SAME_MW:
+            return f"At the present {megawatts(level)},"
+        return (
+            f"At {megawatts(level)}, {megawatts(abs(level - now))} {'above' if level > now else 'below'} now,"
+        )
+
+    ahead = levels[levels["at_mw"] >= now - _SAME_MW]
+    if len(ahead):
+        return f"{at(ahead['at_mw'].iloc[0])} {ahead['event'].iloc[0]}."
+    if summary["stop_above"]:
+        return f"{at(summary['to_mw'])} {summary['stop_above']}."
+    if summary["to_mw"] <= now + _SAME_MW and len(levels):
+        return f"{at(levels['at_mw'].iloc[-1])} {levels['event'].iloc[-1]} as load rises."
+    start = now if len(levels) else summary["from_mw"]
+    return f"No unit or limit changes between {megawatts(start)} and {megawatts(summary['to_mw'])}."
+
+
+def range_finding(trace: Trace) -> str:
+    """How many critical levels there are, and what ends the range."""
+    summary = trace.summary
+    levels = counted(max(summary["segments"] - 1, 0), "critical level")
+    sentences = [
+        f"From {megawatts(summary['from_mw'])} to {megawatts(summary['to_mw'])} the trace passes {levels}."
+    ]
+    of_load = "max_load_mw" in summary
+    if summary["stop_below"]:
+        what = "Less load cannot be served" if of_load else "A lower rating is infeasible"
+        sentences.append(f"{what}: {summary['stop_below']}.")
+    if summary["stop_above"]:
+        sentences.append(f"More load cannot be served: {summary['stop_above']}.")
+    elif of_load and math.isfinite(summary["max_load_mw"]):
+        sentences.append(f"The most that can be served in full is {megawatts(summary['max_load_mw'])}.")
+    return " ".join(sentences)
+
+
+def rating_finding(trace: Trace) -> str:
+    """What an upgrade is worth, and how far it pays."""
+    summary, segments = trace.summary, trace.segments
+    subject, now = summary["parameter"], summary["present_mw"]
+    if segments.empty or segments["saving_end"].isna().all():
+        return "The present rating is infeasible or outside this range, so there is no cost to compare with."
+    best = segments["saving_end"].max()
+    if best < 0.005:
+        return f"Raising {subject} saves nothing in this range."
+    enough = float(segments["to_mw"][segments["saving_end"] >= best - 1e-6].iloc[0])
+    more = "" if enough >= summary["to_mw"] else " A higher rating saves no more."
+    return f"Raising {subject} from {megawatts(now)} to {megawatts(enough)} saves {dollars(best)}/h.{more}"
+
+
+def why_finding(why: LevelExplanation) -> str:
+    summary, candidates = why.summary, why.candidates
+    if summary["outcome"] == "nothing changes":
+        return "Nothing ends this segment: no unit or limit is heading for a bound."
+    growth = summary["at_mw"] - summary["from_mw"]
+    lead = f"At {megawatts(summary['at_mw'])}" + (
+        f", after {megawatts(growth)} more," if growth > _SAME_MW else ""
+    )
+    if summary["outcome"] == "price":
+        return (
+            f"{lead} prices have moved far enough to free {summary['cause']} from its bound. No price jumps."
+        )
+    if summary["outcome"] == "absorbed":
+        return f"{lead} {summary['cause']}. The sloped offers take up the change, so no price jumps."
+    if summary["outcome"] == "infeasible":
+        return f"{lead} {summary['cause']}. Nothing can take over, so the market is infeasible beyond."
+    chosen = candidates.iloc[0]
+    way = f"releasing {chosen['name']}" if chosen["kind"] == "limit" else chosen["name"]
+    among = (
+        "The only candidate" if len(candidates) == 1 else f"The cheapest of {len(candidates):,} candidates"
+    )
+    return (
+        f"{lead} {summary['cause']}. {among} to take over is {way}, which adds "
+        f"{dollars(chosen['incremental_cost'])}/MWh to the slope of the cost."
+    )
+
+
+def forecast_finding(forecast: Forecast) -> str:
+    summary, limits, buses = forecast.summary, forecast.constraints, forecast.buses.dropna()
+    sentences = [
+        f"The load is forecast at {megawatts(summary['forecast_mw'])}, give or take "
+        f"{megawatts(summary['deviation_mw'])}."
+    ]
+    if len(limits):
+        doubtful = limits.iloc[int((limits["probability"] - 0.5).abs().argmin())]
+        sentences.append(
+            f"{doubtful['constraint']} binds with a probability of {doubtful['probability']:.0%}."
+        )
+    if len(buses):
+        widest = buses.iloc[int((buses["band_high"] - buses["band_low"]).argmax())]
+        sentences.append(
+            f"Of the buses listed, {widest['name']} is the least certain: it can expect "
+            f"{dollars(widest['expected_lmp'])}/MWh, "
+            f"with a {summary['band']:.0%} band from {dollars(widest['band_low'])} to "
+            f"{dollars(widest['band_high'])}."
+        )
+    return " ".join(sentences)
