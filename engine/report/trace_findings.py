@@ -2,10 +2,14 @@
 
 import math
 
+import pandas as pd
+
 from ..analysis.tracing.forecast import Forecast
 from ..analysis.tracing.result import Trace
 from ..analysis.tracing.why import LevelExplanation
-from ..text import counted, dollars, megawatts
+from ..text import counted, dollars, listed, megawatts
+from .theme import amount
+from .trace_curves import value_axis
 
 _SAME_MW = 1e-6
 
@@ -31,6 +35,58 @@ def next_event_finding(trace: Trace) -> str:
         return f"{at(levels['at_mw'].iloc[-1])} {levels['event'].iloc[-1]} as load rises."
     start = now if len(levels) else summary["from_mw"]
     return f"No unit or limit changes between {megawatts(start)} and {megawatts(summary['to_mw'])}."
+
+
+def next_level(trace: Trace) -> float:
+    """The first critical level from the present one up, or where the market ends. NaN if not traced."""
+    summary, at = trace.summary, trace.levels["at_mw"]
+    now = summary["present_mw"]
+    if not summary["from_mw"] - _SAME_MW <= now <= summary["to_mw"] + _SAME_MW:
+        return math.nan
+    ahead = at[at >= now - _SAME_MW]
+    return float(ahead.iloc[0] if len(ahead) else summary["to_mw"] if summary["stop_above"] else math.nan)
+
+
+def headroom_finding(trace: Trace, bus: int) -> str:
+    """For growth at the bus with this id alone: how much it can take, and what its price does."""
+    summary, prices = trace.summary, trace.prices_at([bus])
+    now, name = summary["present_mw"], prices["name"].iloc[0]
+    room = summary["max_load_mw"] - now
+    if not room > _SAME_MW:
+        return f"Bus {name} can take no new load that would be served in full."
+    lead = f"Bus {name} can take {megawatts(room) if math.isfinite(room) else 'any amount'} of new load."
+    ahead = prices[prices["to_mw"] > now + _SAME_MW].dropna()
+    if ahead.empty or summary["from_mw"] > now + _SAME_MW:
+        return lead
+    first, last = ahead.iloc[0], ahead.iloc[-1]
+    along = (now - first["from_mw"]) / (first["to_mw"] - first["from_mw"])
+    price = first["lmp_start"] + along * (first["lmp_end"] - first["lmp_start"])
+    growth = megawatts(last["to_mw"] - now)
+    moved = ahead[(ahead["lmp_end"] - price).abs() >= 0.005]
+    if moved.empty:
+        return f"{lead} Its price stays at {dollars(price)}/MWh for {growth} more."
+    steady = moved["from_mw"].iloc[0] - now
+    course = f"stays at {dollars(price)}/MWh for the first {megawatts(steady)}"
+    course = course if steady > _SAME_MW else f"is {dollars(price)}/MWh now"
+    return f"{lead} Its price {course}, and reaches {dollars(last['lmp_end'])}/MWh with {growth} more."
+
+
+def off_axis_finding(table: pd.DataFrame, value: str = "lmp", unit: str = "$/MWh") -> str:
+    """What a chart of this value leaves out at first. Empty if nothing."""
+    axis = value_axis(table, value)
+    ways = [
+        *([f"up to {amount(axis.most, unit, 0)}"] if axis.most > axis.high else []),
+        *([f"down to {amount(axis.least, unit, 0)}"] if axis.least < axis.low else []),
+    ]
+    return f"The curves run off the chart, {listed(ways)}. Double-click it to see all." if ways else ""
+
+
+def upgrade_finding(trace: Trace, extra_mw: float) -> str:
+    """For a trace against a rating that runs past the point where it binds."""
+    summary = trace.summary
+    rating = summary["present_mw"] + extra_mw
+    saving = dollars(trace.saving(min(rating, summary["to_mw"])))
+    return f"An upgrade of {megawatts(extra_mw)}, to {megawatts(rating)}, saves {saving}/h at this load."
 
 
 def range_finding(trace: Trace) -> str:
@@ -106,7 +162,7 @@ def forecast_finding(forecast: Forecast) -> str:
     if len(buses):
         widest = buses.iloc[int((buses["band_high"] - buses["band_low"]).argmax())]
         sentences.append(
-            f"Of the buses listed, {widest['name']} is the least certain: it can expect "
+            f"Of the buses listed, bus {widest['name']} is the least certain: it can expect "
             f"{dollars(widest['expected_lmp'])}/MWh, "
             f"with a {summary['band']:.0%} band from {dollars(widest['band_low'])} to "
             f"{dollars(widest['band_high'])}."
