@@ -111,6 +111,58 @@ RESULTS: Mapping[str, Heading] = {
     "dc_line": Heading("DC line"),
 }
 
+_SLOPE = "MW per MW"
+
+# The tables of a trace, where some names mean something else.
+TRACE: Mapping[str, Heading] = {
+    "segment": Heading("Segment", help="A range with the same marginal units and binding limits throughout."),
+    "level": Heading("Level", help="A critical level. Level n lies between segments n and n + 1."),
+    "from_mw": _mw("From", "Where the range starts.", 4),
+    "to_mw": _mw("To", "Where the range ends.", 4),
+    "at_mw": _mw("At", "The total load or, against a rating, that rating.", 4),
+    "marginal_units": Heading("Marginal units", help="Those that are free to move, and so set prices."),
+    "binding": Heading("Binding limits", help="The limits that are reached."),
+    "event": Heading("What happens", help="Told for a rising level."),
+    "largest_jump": _price("Largest jump", "The largest step in any bus's price."),
+    "jump_at": Heading("At bus", help="The bus whose price jumps most."),
+    "lmp_before": _price("Price before", "Just below the critical level."),
+    "lmp_after": _price("Price after", "Just above the critical level."),
+    "jump": _price("Jump", "The price after less the price before."),
+    "lmp_start": _price("Price at start", "At the start of the segment."),
+    "lmp_end": _price("Price at end", "At the end of the segment."),
+    "continuous_end": _price("Continuous LMP at end", "The next segment's first price."),
+    "shadow_price_start": _price("Shadow price at start", "The cost saved per MW of extra limit."),
+    "shadow_price_end": _price("Shadow price at end", "The cost saved per MW of extra limit."),
+    "max_shadow_price": _price("Highest shadow price", "The most that one MW of extra limit saves."),
+    "dispatch_start": _mw("At start", "The output at the start of the segment."),
+    "dispatch_end": _mw("At end", "The output at the end of the segment."),
+    "flow_start": _mw("At start", "Positive from the first end named to the second."),
+    "flow_end": _mw("At end", "Positive from the first end named to the second."),
+    "slope": Heading("Slope", _SLOPE, 4, "The change in output or flow per MW of extra load."),
+    "cost_start": _money("Cost at start", "The offered cost at the start of the segment."),
+    "cost_end": _money("Cost at end", "The offered cost at the end of the segment."),
+    "cost_slope_start": _price("Slope at start", "The rise in offered cost per MW of extra load."),
+    "cost_slope_end": _price("Slope at end", "The rise in offered cost per MW of extra load."),
+    "saving_start": _money("Saving at start", "The present cost less the cost at this rating.", 2),
+    "saving_end": _money("Saving at end", "The present cost less the cost at this rating.", 2),
+    "waits_for": Heading("Waits for", help="Its bound, if it moves. Its price, if it rests at a bound."),
+    "value_mw": _mw("Value", "Its output or flow, at the load that growth is measured from.", 2),
+    "bound_mw": _mw("Bound", "The bound that it is heading for, or rests at.", 2),
+    "allows_mw": _mw("Allows", "The growth in load until it changes. The least ends the segment.", 4),
+    "rate": Heading("Rate", _SLOPE, 4, "How fast it would move. A limit's move is its spare room."),
+    "reduced_cost": _price("Reduced cost", "What each MW of its move would add to the cost.", 4),
+    "incremental_cost": _price("Incremental cost", "Rate times reduced cost. The least is chosen.", 4),
+    "chosen": Heading("Chosen", help="Whether it takes over."),
+    "probability": Heading("Probability", "%", 2, "For a normally distributed total load."),
+    "expected_lmp": _price("Expected price", "The mean price, given that the load is in the traced range."),
+    "band_low": _price("Band from", "The lower end of the price band."),
+    "band_high": _price("Band to", "The upper end of the price band."),
+    "max_load_mw": _mw("Most load", "The most that can be served in full along the pattern."),
+    "next_mw": _mw("Next level", "The first critical level above the present load, if it is in the range."),
+    "lmp_now": _price("Price now", "At the chosen bus and the present load."),
+    "cost_now": _money("Cost now", "The offered cost at the present load, with any shortage counted in."),
+}
+
 _UNIT_SUFFIXES = ("_mw", "_pu", "_kv", "_deg")
 
 

@@ -11,6 +11,7 @@ PAGES = [
     st.Page("case.py", title="Case", icon=":material/hub:", default=True),
     st.Page("clearing.py", title="Clearing", icon=":material/price_check:"),
     st.Page("decomposition.py", title="Decomposition", icon=":material/stacked_bar_chart:"),
+    st.Page("load_growth.py", title="Load growth", icon=":material/trending_up:"),
 ]
 
 page = st.navigation(PAGES, position="top")

@@ -17,7 +17,7 @@ from pages._memo import Memo
 T = TypeVar("T")
 
 _DEMO = "sample:demo"
-_CLEARINGS_KEPT, _RESULTS_KEPT = 4, 24
+_CLEARINGS_KEPT, _RESULTS_KEPT, _TRACES_KEPT = 4, 24, 5
 
 
 @dataclass
@@ -34,6 +34,7 @@ class Workspace:
     choices: dict[str, Any] = field(default_factory=dict)
     results: Memo = field(default_factory=partial(Memo, _RESULTS_KEPT))
     clearings: Memo = field(default_factory=partial(Memo, _CLEARINGS_KEPT))
+    traces: Memo = field(default_factory=partial(Memo, _TRACES_KEPT))
 
 
 @dataclass(frozen=True)

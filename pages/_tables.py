@@ -1,6 +1,6 @@
 """Tables with units, digits, tooltips and a download."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,9 +10,11 @@ import pandas as pd
 import streamlit as st
 
 from engine.report.export import to_csv
+from engine.text import listed
 from pages._columns import Heading, plain_heading
 
 _WIDE = 12  # columns, past which a table scrolls sideways and its names must stay in view
+_MOST_NAMES = 6  # in a cell that holds a list
 _TITLES = {"dc_lines": "DC lines", "dc_line_steps": "DC line steps", "constraints": "Binding limits"}
 
 
@@ -30,6 +32,8 @@ def table(
     config = {}
     for column in shown:
         heading = (headings or {}).get(str(column)) or plain_heading(str(column))
+        if len(shown) and isinstance(shown[column].iloc[0], list):
+            shown[column] = shown[column].map(partial(listed, most=_MOST_NAMES))
         is_number = pd.api.types.is_float_dtype(shown[column])
         if is_number and (unlimited := np.isinf(shown[column])).any():
             shown[column] = shown[column].mask(unlimited)
@@ -41,16 +45,21 @@ def table(
         config[str(column)] = _config(heading, is_number, pinned=column == "name" and shown.shape[1] > _WIDE)
     with st.container(gap="xxsmall"):
         st.dataframe(shown, hide_index=True, column_config=config, placeholder="", alt=title(name))
-        st.download_button(
-            "Download CSV",
-            partial(to_csv, frame),
-            f"{name}.csv",
-            "text/csv",
-            key=f"download_{name}",
-            on_click="ignore",
-            type="tertiary",
-            icon=":material/download:",
-        )
+        download(lambda: frame, name)
+
+
+def download(make: Callable[[], pd.DataFrame], name: str, label: str = "Download CSV") -> None:
+    """The table is made only when it is asked for."""
+    st.download_button(
+        label,
+        lambda: to_csv(make()),
+        f"{name}.csv",
+        "text/csv",
+        key=f"download_{name}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
 
 
 def _config(heading: Heading, is_number: bool, pinned: bool) -> Any:

@@ -36,7 +36,7 @@ def open_section(app, name, page="clearing"):
     assert not app.exception
 
 
-def choose(app, name, value, section=None):
+def choose(app, name, value, section=None, page="decomposition"):
     """Set the widget with this key, less any number that the open case adds to it."""
     kinds = (
         app.selectbox,
@@ -44,11 +44,12 @@ def choose(app, name, value, section=None):
         app.number_input,
         app.multiselect,
         app.slider,
+        app.toggle,
         app.segmented_control,
     )
     next(w for kind in kinds for w in kind if re.fullmatch(rf"{name}(_\d+)?", w.key)).set_value(value)
     if section:
-        app.session_state["decomposition_section"] = section
+        app.session_state[f"{page}_section"] = section
     app.run()
     assert not app.exception
 

@@ -164,3 +164,46 @@ def test_compare_policies_on_the_papers_example(visit, expect):
     expect(page.locator(NETWORK)).to_contain_text("Loss component")
     open_clearing(page)
     expect(page.locator(".st-key-waterfall").get_by_text("Losses")).to_be_visible()
+
+
+def test_trace_the_papers_example_as_load_grows(visit, expect):
+    page = visit("/load_growth")
+    expect(page.locator(".headline")).to_contain_text("above now")
+    page.get_by_role("button", name="Paper's example").click()
+    expect(page.locator(".headline")).to_have_text(
+        "At 963.9 MW, 63.9 MW above now, line A-B fills and Solitude becomes marginal."
+    )
+    chart = page.locator(".st-key-growth_prices:not([data-retained=true])")
+    expect(chart).to_contain_text("Now: 900 MW")
+    page.locator("[data-test-script-state=notRunning]").wait_for()
+    mark = chart.locator(".point").nth(3).bounding_box()
+    page.mouse.move(mark["x"], mark["y"] - 100, steps=3)
+    expect(chart.locator(".hovertext")).to_contain_text("At 711.81 MW: line E-D fills")
+    with page.expect_download() as download:
+        page.locator(".st-key-download_segments button").click()
+    assert pd.read_csv(download.value.path())["to_mw"].iloc[-1] == pytest.approx(1484.0556, abs=1e-4)
+
+    page.get_by_role("tab", name="Outages").click()
+    expect(page.locator(".st-key-scenarios .legend")).to_contain_text("Unit Brighton out")
+    page.get_by_role("tab", name="Network").click()
+    expect(page.get_by_role("slider", name="Total load (MW)")).to_have_value("900")
+    page.get_by_role("radio", name="One bus").click()
+    expect(page.get_by_text("Bus B can take 477.3 MW of new load")).to_be_visible()
+    settle(page)
+    expect(page.get_by_role("slider", name="Total load (MW)")).to_have_value("900")
+    load = page.get_by_role("spinbutton", name="Exactly (MW)")
+    load.fill("950")
+    load.press("Enter")
+    expect(page.get_by_text("At 950 MW: 2 limits bind")).to_be_visible()
+
+
+def test_a_trace_shows_names_as_typed(visit, expect, marked_up_case):
+    page = visit()
+    upload(page, "names.m", marked_up_case)
+    page.get_by_role("link", name="Load growth").click()
+    for name in ("%{y}", ":smile:", "[x](y)", "<b>x</b>", "$a$"):
+        expect(page.locator(".st-key-growth_prices .legend")).to_contain_text(f"Bus {name}")
+    page.get_by_role("tab", name="Dispatch").click()
+    page.locator(".st-key-dispatch .nsewdrag").hover(force=True)
+    expect(page.locator(".st-key-dispatch .hoverlayer")).to_contain_text("<img src=x>")
+    expect(page.locator(".katex, img[src=x], a[href=y]")).to_have_count(0)

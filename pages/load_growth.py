@@ -1,0 +1,119 @@
+"""The Load growth page: every price step and binding limit as load changes, found exactly."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+import engine
+from engine.case import column
+from engine.report.trace_findings import headroom_finding, next_event_finding, next_level, range_finding
+from engine.text import dollars, megawatts
+from pages import _failures, _growth_controls, _settings, _text, _trace_sections, _trace_studies, _traces
+from pages._traces import Reach
+from pages._widgets import KeyFigure, key_figures, remembered, sections
+
+
+def totals(trace: engine.Trace) -> list[KeyFigure]:
+    summary, following = trace.summary, next_level(trace)
+    most = summary["max_load_mw"]
+    return [
+        KeyFigure("Present load", megawatts(summary["present_mw"]), "Fixed load, at the chosen load scale."),
+        KeyFigure(
+            "Next critical level",
+            "Not in this range" if math.isnan(following) else megawatts(following),
+            "The next total load at which the marginal units or the binding limits change.",
+        ),
+        KeyFigure(
+            "Most load",
+            megawatts(most) if math.isfinite(most) else "None" if math.isnan(most) else "No limit",
+            "The most that can be served in full when load grows in this way.",
+        ),
+        KeyFigure("Critical levels", f"{len(trace.levels):,}", "In the range traced. All are exact."),
+    ]
+
+
+def finding(trace: engine.Trace, reach: Reach, bus: int | None) -> None:
+    summary = trace.summary
+    if reach.serves_present or summary["shortage_price"] is not None:
+        _text.headline(next_event_finding(trace))
+    else:
+        _text.headline(
+            f"The present {megawatts(reach.present)} cannot be served, but {megawatts(reach.least)} to "
+            f"{megawatts(reach.most)} can."
+        )
+    if bus is not None and summary["segments"]:
+        _text.sentence(headroom_finding(trace, column(trace.case, "buses", "bus")[bus]))
+    key_figures(*totals(trace), key="growth")
+    if summary["stop_above"]:
+        _text.note(f"What stops it at {megawatts(summary['to_mw'])}: {summary['stop_above']}.")
+    elif summary["to_mw"] < summary["max_load_mw"] < math.inf:
+        _text.note("Choose the whole range to see what stops the load from growing further.")
+
+
+def failure(error: engine.NodalisError) -> None:
+    _text.headline("There is nothing to trace with these choices.")
+    if isinstance(error, engine.InputError):
+        _failures.input_error(error, "untraceable")
+    else:
+        _text.notice("error", str(error))
+    _text.sentence("Try another pattern or range below.")
+    if isinstance(error, engine.InfeasibleError) and _settings.current()["shortage_price"] is None:
+        price = _settings.SUGGESTED_SHORTAGE_PRICE
+        label = f"Trace with a shortage price of {dollars(price, 0)}/MWh"
+        st.button(label, on_click=_settings.change, kwargs={"shortage_price": price}, type="primary")
+
+
+def guarded(draw: Callable[[], None]) -> None:
+    try:
+        draw()
+    except engine.NodalisError as error:
+        _text.notice("error", str(error))
+
+
+# The finding heads the page, though it follows from the controls below it.
+top = st.container()
+bar = st.container(horizontal=True, key="growth_bar")
+try:
+    with bar:
+        pattern, growing_bus = _growth_controls.pattern()
+        try:
+            growth = _growth_controls.growth(pattern)
+        finally:
+            _growth_controls.paper_button()
+    traced = _traces.against_load(growth)
+    if traced.trace.segments.empty:
+        raise engine.InputError(f"The range has no width. {range_finding(traced.trace)}")
+except engine.NodalisError as error:
+    with top:
+        failure(error)
+    st.stop()
+
+with top:
+    finding(traced.trace, growth.reach, growing_bus)
+    if _settings.current()["model"] != "dc":
+        _text.notice("info", "This page uses the DC model, without losses: only there are the curves exact.")
+with st.container(horizontal=True, vertical_alignment="bottom", key="growth_view"):
+    buses = _growth_controls.followed_buses(traced, growing_bus)
+    continuous = st.toggle(
+        "Continuous LMP",
+        help="A proposed price without steps: a straight line from each segment's first price to the next's.",
+        **remembered("continuous", False),
+    )
+with st.container():
+    _trace_sections.price_chart(traced, buses, continuous, "growth_prices", 460)
+_text.warnings(_trace_studies.cautions(traced.trace), most=1)
+tabs = {
+    "Segments": partial(_trace_sections.segments, traced, buses),
+    "Critical levels": partial(_trace_sections.levels, traced),
+    "Why here?": partial(_trace_sections.why, traced),
+    "Dispatch": partial(_trace_sections.dispatch, traced),
+    "Limits": partial(_trace_sections.limits, traced),
+    "Slopes": partial(_trace_sections.slopes, traced),
+    "Network": partial(_trace_sections.network, traced),
+    "Outages": partial(_trace_studies.outages, traced, growth, buses),
+    "Forecast": partial(_trace_studies.forecast, traced, buses),
+    "Line rating": partial(_trace_studies.rating, traced, buses),
+}
+sections({name: partial(guarded, draw) for name, draw in tabs.items()}, key="growth_section")
