@@ -5,7 +5,7 @@ import os
 import platform
 from importlib.metadata import version
 
-from . import clearing, library, losses, tracing
+from . import clearing, library, losses, power, tracing
 
 GROUPS = {
     "clearing": clearing.run,
@@ -14,6 +14,7 @@ GROUPS = {
     "library-losses": losses.run_library,
     "trace": tracing.run,
     "library-trace": tracing.run_library,
+    "power": power.run,
 }
 
 

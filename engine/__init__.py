@@ -2,6 +2,8 @@
 
 from .analysis.decomposition import Decomposition, decompose
 from .analysis.explain import PriceExplanation, explain_price
+from .analysis.power.equilibrium import Equilibrium, equilibrium
+from .analysis.power.result import ResidualDemand, residual_demand
 from .analysis.sensitivity import Sensitivity, sensitivity
 from .analysis.tracing.result import Trace
 from .analysis.tracing.trace import trace_load, trace_rating
@@ -14,17 +16,21 @@ __all__ = [
     "Case",
     "Clearing",
     "Decomposition",
+    "Equilibrium",
     "InfeasibleError",
     "InputError",
     "NodalisError",
     "PriceExplanation",
+    "ResidualDemand",
     "Sensitivity",
     "SolverError",
     "Trace",
     "clear",
     "decompose",
+    "equilibrium",
     "explain_price",
     "read_case",
+    "residual_demand",
     "sensitivity",
     "trace_load",
     "trace_rating",

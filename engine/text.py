@@ -27,3 +27,9 @@ def listed(items: Sequence[object], most: int = 5) -> str:
     if len(items) > most:
         words.append(f"{len(items) - most:,} more")
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def in_sentence(name: str) -> str:
+    """A name as it reads after other words: "line A-B", but "Solitude"."""
+    ours = "Line ", "Transformer ", "Interface ", "Angle limit ", "Unserved load ", "Spilled supply "
+    return name[0].lower() + name[1:] if name.startswith(ours) else name

@@ -42,7 +42,7 @@ def test_links(page, link):
 def test_every_result_column_is_defined():
     text = (ROOT / "docs" / "results.md").read_text("utf-8")
     clearing = engine.clear(engine.read_case("sample:pjm5"))
-    trace = engine.trace_load(clearing)
+    trace, residual = engine.trace_load(clearing), engine.residual_demand(clearing)
     results = [
         clearing,
         engine.explain_price(clearing, "A"),
@@ -52,6 +52,11 @@ def test_every_result_column_is_defined():
         trace.why(900),
         trace.forecast(900, 50),
         engine.trace_rating(clearing, 6),
+        residual,
+        residual.screen(),
+        residual.unit(4),
+        residual.firm(4),
+        engine.equilibrium(clearing, "cournot"),
     ]
     for result in results:
         names = [
@@ -59,6 +64,7 @@ def test_every_result_column_is_defined():
             *result.tables,
             *(name for table in result.tables.values() for name in table),
         ]
+        stems = {name: re.sub("^competitive_|_(start|end)$", "", name) for name in names if " " not in name}
         assert [
-            n for n in names if f"`{n}`" not in text and f"`{re.sub('_(start|end)$', '', n)}`" not in text
+            name for name, stem in stems.items() if f"`{name}`" not in text and f"`{stem}`" not in text
         ] == []

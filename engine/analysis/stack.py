@@ -1,6 +1,6 @@
 """The offer stack, and where the limits force the dispatch out of merit order."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -72,12 +72,10 @@ def offer_stack(clearing: Clearing) -> OfferStack:
 
 
 def _without_limits(solution: Solution) -> Point:
-    point, limits = solution.point, solution.market.limits
+    point = solution.point
     if not len(solution.binding.limits):
         return point
-    no_bound = np.full(len(limits), np.inf)
     try:
-        unlimited = solution.market.changed(limits=replace(limits, lower=-no_bound, upper=no_bound))
-        return solve_market(unlimited, Deadline()).point
+        return solve_market(solution.market.without_limits(), Deadline()).point
     except NodalisError:
         return Point(point.value * np.nan, point.multiplier * np.nan, point.prices * np.nan)

@@ -20,7 +20,7 @@ class ActiveSet:
         self.marginal: Indices = np.flatnonzero(side[: program.blocks] == FREE)
         self.rows: Indices = np.flatnonzero(side[program.blocks :] != FREE)
         kind = DenseSystem if program.curvature is None else SparseSystem
-        self._system = kind(program, self.marginal, self.rows)
+        self.system = kind(program, self.marginal, self.rows)
 
     def changed(self, changes: dict[int, int]) -> "ActiveSet":
         """The set with these variables on these sides."""
@@ -39,8 +39,10 @@ class ActiveSet:
         if program.curvature is not None or row_prices.any():
             cost = cost - program.earnings(program.prices(row_prices, x, inputs.injection), row_prices)
 
-        gap = targets - program.row_values(x, inputs.injection)[self.rows]
-        x[self.marginal], row_prices[self.rows] = self._system.solve(gap, cost[self.marginal])
+        gap = targets
+        if x.any() or inputs.injection.any():
+            gap = targets - program.row_values(x, inputs.injection)[self.rows]
+        x[self.marginal], row_prices[self.rows] = self.system.solve(gap, cost[self.marginal])
 
         prices = program.prices(row_prices, x, inputs.injection)
         offers = inputs.cost[:blocks] + program.slope * x

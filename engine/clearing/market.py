@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -60,6 +61,10 @@ class Market:
         other = copy(self)
         vars(other).update(parts)
         return other
+
+    def without_limits(self) -> "Market":
+        no_bound = np.full(len(self.limits), np.inf)
+        return self.changed(limits=replace(self.limits, lower=-no_bound, upper=no_bound))
 
     def with_load(self, load: Vector, room_for: Sequence[Vector] = ()) -> "Market":
         """A copy with other fixed loads.

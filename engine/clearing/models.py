@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from ..arrays import Indices
 from ..errors import SolverError
 from .diagnosis import Diagnosis, diagnose
 from .losses import solve_with_losses
@@ -13,9 +14,10 @@ from .solution import Solution
 from .solve import facing_more_load, solve
 
 
-def solve_market(market: Market, deadline: Deadline) -> Solution:
+def solve_market(market: Market, deadline: Deadline, guess: Indices | None = None) -> Solution:
+    """`guess` is the sides of the optimum of a DC market that differs little from this one."""
     with user_errors():
-        return _solve_dc(market, deadline) if market.flows.linear else _solve_lossy(market, deadline)
+        return _solve_dc(market, deadline, guess) if market.flows.linear else _solve_lossy(market, deadline)
 
 
 def _require_feasible(market: Market, deadline: Deadline) -> Diagnosis:
@@ -30,9 +32,9 @@ def _require_feasible(market: Market, deadline: Deadline) -> Diagnosis:
     return diagnosis
 
 
-def _solve_dc(market: Market, deadline: Deadline) -> Solution:
+def _solve_dc(market: Market, deadline: Deadline, guess: Indices | None) -> Solution:
     try:
-        active = solve(market.program(), deadline, lambda: _require_feasible(market, deadline))
+        active = solve(market.program(), deadline, lambda: _require_feasible(market, deadline), guess)
     except InfeasibleProgramError:
         raise diagnose(market, deadline).error() from None
     return Solution.of(market, facing_more_load(active, deadline))

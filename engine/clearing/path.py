@@ -62,10 +62,10 @@ def follow(active: ActiveSet, start: Inputs, direction: Inputs, length: float) -
     return _Path(active, start, direction).steps(length)
 
 
-def first_move(active: ActiveSet, direction: Inputs, deadline: Deadline) -> Step:
-    """The first step of some length from the program's own inputs, or the one that blocks the path."""
+def first_move(active: ActiveSet, direction: Inputs, deadline: Deadline, start: Inputs | None = None) -> Step:
+    """The first step of some length from `start` or the program's inputs, or the one that blocks it."""
     seen = set()
-    for step in follow(active, active.program.inputs, direction, np.inf):
+    for step in follow(active, start or active.program.inputs, direction, np.inf):
         deadline.remaining()
         if not step.is_instant:
             break
@@ -163,10 +163,12 @@ class _Path:
         """The changes of side that the margin `first` calls for, and the ray if the path is blocked."""
         side, size = self.active.side, self._size
         variable, new_side = self._event(first)
+        program = self.active.program
+        if new_side == FREE and variable < program.blocks and program.slope[variable] > 0:
+            return {variable: new_side}, None
         push = pushing(self.start, side, variable, new_side)
         ray = self.active.solve(push)
         # If curved costs take up the push, the new set is regular.
-        program = self.active.program
         moves, slopes = program.curved_moves(ray.value[: program.blocks])
         if new_side == FREE:
             taken_up, scale = np.abs(moves).max(initial=0), np.abs(ray.value).max()

@@ -49,6 +49,20 @@ class DenseSystem:
         x[self._flat] = self._of_flat.substitute(gap[:flat])
         return x, self._of_flat.rotate(y)
 
+    def price_falls(self, columns: Matrix) -> Vector:
+        """For each column of row coefficients, the fall in its own price per MW injected along it."""
+        free = self._of_flat.rotate(columns, inverse=True)[len(self._flat) :]
+        # What the flat blocks can absorb leaves only rounding error, and moves no price at all.
+        free[:, np.abs(free).max(axis=0, initial=0) < 1e-9] = 0.0
+        return np.asarray((self._rest.substitute(free, transposed=True) ** 2).sum(axis=0))
+
+    def flat_losses(self) -> Vector:
+        """For each flat block, in order, the MW that it loses per $/MWh added to its offer."""
+        flat = len(self._flat)
+        of_offers = self._of_flat.substitute(np.eye(flat), transposed=True)
+        moves = self._rest.rotate(self._of_sloped[:flat].T @ of_offers, inverse=True)
+        return np.asarray((moves[len(self._of_sloped) - flat :] ** 2).sum(axis=0))
+
 
 class _QR:
     """A tall matrix as Q R, with Q kept as reflections. LAPACK is called directly for its low overhead."""
@@ -73,7 +87,7 @@ class _QR:
 
     def substitute(self, right: Vector, transposed: bool = False) -> Vector:
         solution: Vector = (
-            lapack.dtrtrs(self._triangle, right, trans=int(transposed))[0] if self._columns else right
+            lapack.dtrtrs(self._triangle, right, trans=int(transposed))[0] if right.size else right
         )
         return solution
 

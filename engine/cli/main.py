@@ -7,10 +7,11 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..analysis.power.result import PRICE_CAP
 from ..clearing.market import MODELS
 from ..errors import InfeasibleError, InputError, NodalisError, SolverError
 from ..report.export import save, to_json
-from . import commands, tracing
+from . import commands, power, tracing
 from .printing import printable
 from .serve import serve
 
@@ -87,6 +88,10 @@ def _parser() -> argparse.ArgumentParser:
     varied.add_argument("--load", metavar="ID", help="a bus's id or name")
     _add_clearing_options(sensitivity)
     _add_trace_options(add("trace", "follow prices and congestion as load grows", tracing.trace))
+    _add_residual_options(add("residual", "find who can move prices, and by how much", power.residual))
+    _add_equilibrium_options(
+        add("equilibrium", "seek an equilibrium among strategic firms", power.equilibrium)
+    )
     return parser
 
 
@@ -151,5 +156,41 @@ def _add_trace_options(command: argparse.ArgumentParser) -> None:
         nargs=2,
         metavar=("MW", "SD"),
         help="a load forecast and its standard deviation",
+    )
+    _add_market_options(command)
+
+
+def _add_residual_options(command: argparse.ArgumentParser) -> None:
+    add, subject = command.add_argument, command.add_mutually_exclusive_group()
+    subject.add_argument(
+        "--unit", metavar="N", help="a unit's number or name, for its curve and best response"
+    )
+    subject.add_argument("--firm", metavar="NAME", help="a firm, for its price impacts and ways to withhold")
+    subject.add_argument(
+        "--curves", type=int, default=60, metavar="N", help="how many units the screen traces (60)"
+    )
+    add("--withhold", type=float, metavar="MW", help="the MW to withhold (default: a tenth of the output)")
+    add("--contract", type=float, default=0.0, metavar="MW", help="the MW that the unit has sold forward")
+    add("--true-cost", type=float, nargs=2, metavar=("PRICE", "SLOPE"), help="the unit's true marginal cost")
+    _add_cap_and_market_options(command)
+
+
+def _add_equilibrium_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--kind", choices=["sfe", "cournot"], default="sfe", help="supply functions (sfe) or outputs"
+    )
+    command.add_argument(
+        "--firms", metavar="NAME,...", help="who acts strategically (default: all, or the 3 largest)"
+    )
+    _add_cap_and_market_options(command)
+
+
+def _add_cap_and_market_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--price-cap",
+        type=float,
+        default=PRICE_CAP,
+        metavar="P",
+        help=f"the highest price, in $/MWh ({PRICE_CAP:g})",
     )
     _add_market_options(command)

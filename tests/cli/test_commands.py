@@ -89,6 +89,29 @@ def test_trace(run, tmp_path):
     assert "only 0 MW to 1,484.1 MW" in run("trace", "sample:pjm5", "--from", 1500, status=3)
 
 
+def test_residual_and_equilibrium(run):
+    units = strict(run("residual", "sample:three_bus", "--json"))["units"]
+    assert [(row["unit"], row["derivative"]) for row in units] == [
+        (1, pytest.approx(-400)),
+        (2, pytest.approx(-25)),
+        (3, pytest.approx(-20)),
+    ]
+    alta = strict(run("residual", "sample:pjm5", "--unit", 4, "--json"))["units"][0]
+    assert (alta["derivative"], alta["price_impact"], alta["shape"]) == (None, 0, "perfectly elastic")
+    assert run("residual", "sample:pjm5", "--unit", "Sundance").startswith("The best response of Sundance")
+    assert run("residual", "sample:demo").startswith("Averne Power has the most market power")
+    assert "price cap of $300/MWh" in run(
+        "residual", "sample:demo", "--firm", "Averne Power", "--price-cap", 300
+    )
+    assert "need --unit" in run("residual", "sample:demo", "--contract", 5, status=2)
+    answer = strict(run("equilibrium", "sample:four_bus", "--firms", "1,2", "--json"))
+    assert (answer["summary"]["converged"], answer["units"][1]["offer_slope"]) == (
+        True,
+        pytest.approx(1.33732),
+    )
+    assert "In the Cournot equilibrium" in run("equilibrium", "sample:four_bus", "--kind", "cournot")
+
+
 def test_explain_and_samples(run):
     assert "Sundance rises 0.547 MW" in run("explain", "sample:pjm5", "--bus", "B")
     moves = strict(run("explain", AWKWARD / "load_cut_off.m", "--bus", 3, "--shortage-price", 99, "--json"))[

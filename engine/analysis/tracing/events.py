@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Indices
+from ...arrays import Indices, Mask
 from ...case import labels
 from ...clearing.market import Market
 from ...clearing.program import FREE, LOWER, UPPER
-from ...text import listed
+from ...text import in_sentence, listed
 from .walk import Segment, Stop
 
 # What an element does as it becomes marginal, and as it comes to rest at its lower or upper end.
@@ -20,7 +20,6 @@ _PHRASES = {
     "unserved": ("{} becomes marginal", "{} falls to zero", "{} reaches all of its load"),
     "spilled": ("{} becomes marginal", "{} falls to zero", "{} reaches all of its supply"),
 }
-_OURS = ("Line ", "Transformer ", "Interface ", "Angle limit ", "Unserved load ", "Spilled supply ")
 
 
 @dataclass
@@ -35,7 +34,8 @@ class Event:
 
 
 class Narrator:
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Market, pinned: Mask | None = None) -> None:
+        self._can_move = np.ones(len(market.blocks), bool) if pinned is None else ~pinned
         self.market, self._islands = market, len(market.network.references)
         self._limit_names: dict[tuple[int, int], str] = {}
 
@@ -44,7 +44,11 @@ class Narrator:
         return self.market.block_names(np.arange(len(self.market.blocks)))
 
     def marginal(self, segment: Segment) -> list[str]:
-        return list(dict.fromkeys(self.block_names[block] for block in segment.marginal.tolist()))
+        return list(
+            dict.fromkeys(
+                self.block_names[block] for block in segment.marginal.tolist() if self._can_move[block]
+            )
+        )
 
     def limit(self, row: int, side: int) -> str:
         if (row, side) not in self._limit_names:
@@ -64,12 +68,12 @@ class Narrator:
             [name for name in now if name not in was_set], [name for name in was if name not in now_set]
         )
         resting, moving = [], []
-        changed = np.flatnonzero(before.block_sides != after.block_sides)
+        changed = np.flatnonzero((before.block_sides != after.block_sides) & self._can_move)
         for name, block in {self.block_names[block]: block for block in changed.tolist()}.items():
             own = self._siblings(block)
             old, new = (bool((segment.block_sides[own] == FREE).any()) for segment in (before, after))
             if old and new:
-                moving.append(f"{_in_sentence(name)} moves to another step of its offer")
+                moving.append(f"{in_sentence(name)} moves to another step of its offer")
             elif new:
                 event.enters.append(name)
                 moving.append(self._phrase(block, FREE))
@@ -77,7 +81,7 @@ class Narrator:
                 event.leaves.append(name)
                 resting.append(self._coming_to_rest(block, after.block_sides[own].astype(np.intp)))
         event.phrases = [*map(_filling, event.binds), *resting, *moving]
-        event.phrases += [f"{_in_sentence(name)} is released" for name in event.released]
+        event.phrases += [f"{in_sentence(name)} is released" for name in event.released]
         if not event.phrases:
             same_rows = np.array_equal(before.rows, after.rows)
             event.phrases = [
@@ -93,12 +97,12 @@ class Narrator:
 
     def _phrase(self, block: int, side: int) -> str:
         [kind] = self.market.blocks.kinds(np.array([block]))
-        return _PHRASES[kind][(FREE, LOWER, UPPER).index(side)].format(_in_sentence(self.block_names[block]))
+        return _PHRASES[kind][(FREE, LOWER, UPPER).index(side)].format(in_sentence(self.block_names[block]))
 
     def _coming_to_rest(self, block: int, sides: Indices) -> str:
         if (sides == sides[0]).all():
             return self._phrase(block, int(sides[0]))
-        return f"{_in_sentence(self.block_names[block])} reaches the end of a step of its offer"
+        return f"{in_sentence(self.block_names[block])} reaches the end of a step of its offer"
 
     def meeting(self, variable: int, side: int) -> str:
         """The phrase for one variable that meets a bound or, if `side` is FREE, leaves one."""
@@ -121,7 +125,7 @@ class Narrator:
         rows = np.flatnonzero(np.abs(multipliers) > 1e-9 * np.abs(multipliers).max())
         rows = rows[(rows >= self._islands) & (rows != stop.variable - count)]
         rows = rows[np.argsort(-np.abs(multipliers[rows]).round(9), kind="stable")]
-        names = [_in_sentence(self.limit(row, -int(np.sign(multipliers[row])))) for row in rows.tolist()]
+        names = [in_sentence(self.limit(row, -int(np.sign(multipliers[row])))) for row in rows.tolist()]
         if names:
             rest = f"no other unit can help without overloading {listed(names, 3)}"
         else:
@@ -133,13 +137,7 @@ class Narrator:
         return f"{self.meeting(stop.variable, stop.side)}, and {rest}"
 
 
-def _in_sentence(name: str) -> str:
-    return name[0].lower() + name[1:] if name.startswith(_OURS) else name
-
-
 def _filling(limit: str) -> str:
     return (
-        f"the {_in_sentence(limit)} is reached"
-        if limit.startswith("Angle")
-        else f"{_in_sentence(limit)} fills"
+        f"the {in_sentence(limit)} is reached" if limit.startswith("Angle") else f"{in_sentence(limit)} fills"
     )

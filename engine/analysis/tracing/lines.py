@@ -30,6 +30,10 @@ class Line(ABC):
     def direction(self, zeros: Inputs, level: float) -> Inputs:
         """The change of inputs per MW, near a level that is not a knot, filled into `zeros`."""
 
+    def has_gone_far_enough(self, prices: Vector) -> bool:
+        """Whether a walk may end with the segment that starts at these bus prices."""
+        return False
+
 
 class LoadLine(Line):
     """The level is the total load. Each bus takes the share `pattern` of any change (Li and Bo, IV).

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,14 +14,11 @@ from ...clearing.solution import Solution
 from ...errors import InfeasibleError, InputError
 from ...text import listed, megawatts
 from ..policies import ByBus
-from .lines import Line, LoadLine, RatingLine
+from .lines import LoadLine, RatingLine
 from .load_range import furthest_load
 from .patterns import growth_shares
 from .result import Trace
-from .walk import Progress, Walk, walk
-
-_BEYOND = 1.25
-"""How far a trace that nothing stops is shown, as a multiple of the last level that matters."""
+from .walk import BEYOND, Progress, Walk, walk
 
 
 def trace_load(
@@ -58,7 +54,7 @@ def trace_load(
     first, last = present if from_mw is None else from_mw, math.inf if to_mw is None else to_mw
     with user_errors():
         if shortage_price is not None and last == math.inf:
-            last = _BEYOND * max(
+            last = BEYOND * max(
                 np.nan_to_num(furthest_load(market, shares, 1, deadline), posinf=0), first, present, 1
             )
             notes.append(
@@ -151,17 +147,11 @@ def _feasible_load(
 
 def _close(found: Walk, asked_from: float | None) -> Iterator[str]:
     """Give an endless last segment an end, and say where the range is not the one asked for."""
-    line: Line = found.line
-    if found.top.level == math.inf:
-        last = found.segments[-1]
-        end = _BEYOND * max(last.start, line.present if math.isfinite(line.present) else 0, 1.0)
-        found.segments[-1], found.top, found.is_open_ended = (
-            replace(last, end=end),
-            replace(found.top, level=end),
-            True,
-        )
-        if isinstance(line, LoadLine):
-            yield f"Nothing limits the load, so the last segment has no end. It is cut at {megawatts(end)}."
+    line = found.line
+    found.close(max(line.present if math.isfinite(line.present) else 0, 1.0))
+    if found.is_open_ended and isinstance(line, LoadLine):
+        end = megawatts(found.top.level)
+        yield f"Nothing limits the load, so the last segment has no end. It is cut at {end}."
     if asked_from is not None and not found.bottom.level <= asked_from <= found.top.level:
         nearest = min(max(asked_from, found.bottom.level), found.top.level)
         yield f"{megawatts(asked_from)} cannot be served, so the trace starts at {megawatts(nearest)}."

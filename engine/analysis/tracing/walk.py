@@ -20,6 +20,9 @@ from .lines import Line
 SHORTEST = 1e-7
 """A step shorter than this, in MW, is a point and not a segment."""
 
+BEYOND = 1.25
+"""How far a walk that nothing stops is shown, as a multiple of the last level that matters."""
+
 _DRIFT = 1e-5
 """A margin this far below zero, in MW or per $100/MWh of the top price, means the path has been lost."""
 
@@ -127,6 +130,13 @@ class Walk:
     is_open_ended: bool = False
     """Whether the last segment really goes on without end."""
 
+    def close(self, at_least: float) -> None:
+        """Cut an endless last segment a little beyond its start, or beyond the given level."""
+        if self.top.level == np.inf:
+            end = BEYOND * max(self.segments[-1].start, at_least)
+            self.segments[-1], self.top = replace(self.segments[-1], end=end), Stop(end)
+            self.is_open_ended = True
+
 
 Progress = Callable[[float, int], object]
 """Called with the level reached and the number of segments so far."""
@@ -165,12 +175,12 @@ class _Leg:
     def __init__(self, result: Walk, active: ActiveSet, level: float, sign: int, deadline: Deadline) -> None:
         self.result, self.active, self.level, self.sign, self.deadline = result, active, level, sign, deadline
         self.stop = Stop(level)
-        self._hop_sizes = iter(_HOPS)
+        self._hop_sizes, self._content = iter(_HOPS), False
 
     def segments(self, target: float) -> Iterator[Segment]:
         line, sign = self.result.line, self.sign
         try:
-            while sign * (target - self.level) > 0 and not self.stop.ray:
+            while sign * (target - self.level) > 0 and not (self.stop.ray or self._content):
                 ahead = line.knots[sign * (line.knots - self.level) > SHORTEST]
                 end = sign * float(np.min(sign * ahead, initial=sign * target))
                 try:
@@ -199,6 +209,9 @@ class _Leg:
                 _require_on_path(step, inputs)
                 seen, self._hop_sizes = set(), iter(_HOPS)
                 yield _segment(step, piece, sign)
+                if self.result.line.has_gone_far_enough(step.point.prices):
+                    self.level, self._content = origin + sign * step.end, True
+                    return
             elif (key := hash(step.active.side.tobytes())) in seen:
                 raise AbandonedError
             else:
@@ -246,12 +259,14 @@ def _segment(step: Step, piece: Piece, sign: int) -> Segment:
         step.point.multiplier[blocks:][active.rows],
         sign * step.rate.multiplier[blocks:][active.rows],
     )
+    sides = active.side[:blocks]
+    pinned = ((piece.inputs.lower == piece.inputs.upper) & (piece.direction.upper == 0))[:blocks]
     here, there = piece.level + sign * step.start, piece.level + sign * step.end
     segment = Segment(
         start=here,
         end=max(here, there),
         piece=piece,
-        block_sides=active.side[:blocks].astype(np.int8),
+        block_sides=np.where(pinned & (sides == UPPER), LOWER, sides).astype(np.int8),
         marginal=active.marginal,
         x=np.array([step.point.value[active.marginal], sign * step.rate.value[active.marginal]]),
         rows=rows,
@@ -260,6 +275,6 @@ def _segment(step: Step, piece: Piece, sign: int) -> Segment:
         ),
         active_rows=len(active.rows),
         y=y,
-        has_idle_block=bool((resting % variables < blocks).any()),
+        has_idle_block=bool((~pinned[resting[resting % variables < blocks] % variables]).any()),
     )
     return segment if sign > 0 else segment.from_level(there)

@@ -1,0 +1,114 @@
+"""The findings on residual demand, market power and equilibria, as plain text."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ..analysis.power.detail import Detail
+from ..analysis.power.equilibrium import Equilibrium
+from ..text import dollars, in_sentence, listed, megawatts
+
+_WORTH_TELLING = 0.005
+
+
+def _gain(found: Mapping[Any, Any]) -> str:
+    """What the best response does, from a row or summary with the columns of the screen."""
+    withheld, rise, gain = (found[key] for key in ("withheld_mw", "price_rise", "gain"))
+    if abs(withheld) < 1e-6:
+        move = "raising its offer, with no loss of output,"
+    else:
+        move = f"{'withholding' if withheld > 0 else 'adding'} {megawatts(abs(withheld))}"
+    effect = f"{'lifts' if rise >= 0 else 'lowers'} its price by {dollars(abs(rise))}/MWh"
+    sentence = (
+        f"{move} {effect}{', to the cap,' if found['at_cap'] else ''} and gains it {dollars(gain, 0)}/h."
+    )
+    if found["enabled_by"]:
+        return f"{sentence} The limit that lets it is {in_sentence(found['enabled_by'])}."
+    return f"{sentence} That comes from the rivals' offers, not from a network limit."
+
+
+def screen_finding(screen: Detail) -> str:
+    """Who has the most market power, and why."""
+    firms = screen.tables["firms"]
+    if firms.empty or not firms["gain"].max() > _WORTH_TELLING:
+        return "No firm gains by withholding: rivals replace its output too cheaply."
+    top = firms.iloc[0].to_dict()
+    return f"{top['firm']} has the most market power: {_gain(top)}"
+
+
+def derivative_finding(unit: Detail) -> str:
+    """Whether the derivative is bounded, perfectly elastic or vertical, and why."""
+    summary, rivals, limits = unit.summary, unit.tables["observations"], unit.tables["coefficients"]
+    lead = f"The residual demand of {summary['name']} is"
+    if summary["shape"] == "perfectly elastic":
+        flat = [name for names in rivals["responders"][rivals["weight"] == math.inf] for name in names]
+        who = f" ({listed(flat, 3)})" if flat and not summary["kink"] else ""
+        sentence = (
+            f"{lead} perfectly elastic: rivals with flat offers{who} replace its next MW at the same price."
+        )
+    elif summary["shape"] == "vertical":
+        why = "while the same limits bind" if len(limits) else "at this price"
+        sentence = f"{lead} vertical: nobody else can replace its output {why}, so the price jumps at once."
+    else:
+        sentence = (
+            f"{lead} bounded: it loses {-summary['derivative']:,.4g} MW for each $1/MWh that its price rises."
+        )
+        tightest = limits[limits["takes_away"] > 1e-9]
+        if len(tightest) and not summary["kink"]:
+            free = summary["uncongested_derivative"]
+            alone = (
+                "it could not move the price at all" if math.isinf(free) else f"it would lose {-free:,.4g} MW"
+            )
+            name = in_sentence(tightest["constraint"].iloc[0])
+            sentence += f" With no congestion {alone}, and {name} takes away most."
+    if summary["kink"]:
+        down = summary["derivative_down"]
+        other = (
+            "perfectly elastic" if math.isinf(down) else f"{down:,.4g} MW per $/MWh" if down else "vertical"
+        )
+        sentence += f" It is at a kink: for a falling price it is {other}."
+    return sentence
+
+
+def withholding_finding(detail: Detail) -> str:
+    """The effect of withholding the chosen number of MW."""
+    summary = detail.summary
+    if not summary.get("withhold_mw"):
+        return ""
+    gain = summary["withhold_gain"]
+    return (
+        f"Withholding {megawatts(summary['withhold_mw'])} lifts its price by "
+        f"{dollars(summary['withhold_price_rise'])}/MWh "
+        f"and {'gains' if gain >= 0 else 'costs'} it {dollars(abs(gain), 0)}/h."
+    )
+
+
+def best_response_finding(detail: Detail) -> str:
+    """For the detail of a unit or of a firm."""
+    summary = detail.summary
+    who = summary.get("name") or summary["firm"]
+    if summary["gain"] <= _WORTH_TELLING:
+        return f"{who} does best where it is: no other output that was tried earns more."
+    way = f" ({summary['way']})" if "way" in summary else ""
+    return f"The best response of {who}{way}: {_gain(summary)}"
+
+
+def equilibrium_finding(result: Equilibrium) -> str:
+    summary = result.summary
+    kind = "Cournot" if summary["kind"] == "cournot" else "supply function"
+    lead = {
+        "equilibrium": f"In the {kind} equilibrium",
+        "profitable deviation": f"The {kind} iteration settles, but a firm gains by deviating, so "
+        "this is no equilibrium. There",
+        "cycling": f"The {kind} iteration cycles, so no equilibrium was found. In its last round",
+        "not converged": f"The {kind} iteration did not settle, so no equilibrium was found. In its "
+        "last round",
+    }[summary["status"]]
+    players = result.firms[result.firms["strategic"]]
+    gain = float((players["profit"] - players["competitive_profit"]).sum())
+    return (
+        f"{lead} the average price is {dollars(summary['average_lmp'])}/MWh, against "
+        f"{dollars(summary['competitive_average_lmp'])} under competition. The chosen firms "
+        f"{'gain' if gain >= 0 else 'lose'} {dollars(abs(gain), 0)}/h, and welfare falls by "
+        f"{dollars(summary['welfare_loss'], 0)}/h."
+    )
