@@ -31,7 +31,10 @@ _PLOT_PIXELS = np.array([580.0, 470.0])  # about the smallest area for which lab
 
 @dataclass(frozen=True)
 class Colouring:
-    """One value per bus, in the case's order; NaN where there is none. `centred` scales about zero."""
+    """One value per bus, in the case's order; NaN where there is none. `centred` scales about zero.
+
+    `missing` names the buses with no value in the legend.
+    """
 
     values: Vector
     name: str
@@ -39,6 +42,7 @@ class Colouring:
     digits: int = 2
     scale: tuple[str, ...] = LOW_TO_HIGH
     centred: bool = False
+    missing: str = ""
 
     def text(self, value: float) -> str:
         return f"{round(value, self.digits) + 0.0:,.{self.digits}f}"
@@ -150,7 +154,7 @@ def _buses(case: Case, xy: Matrix, colouring: Colouring, size: float) -> list[Tr
         ]
     if not known.all():
         blank = {"symbol": "circle-open", "size": size * 0.8, "color": NEUTRAL}
-        name = f"No {colouring.name.lower()}"
+        name = colouring.missing or f"No {colouring.name.lower()}"
         traces.append({**coordinates(xy[~known]), "name": name, "marker": blank, **common})
     return traces
 
