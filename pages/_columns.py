@@ -8,12 +8,14 @@ from engine.case import SCHEMA
 
 @dataclass(frozen=True)
 class Heading:
-    """`digits` of None shows a number as it is."""
+    """`digits` of None shows a number as it is. `infinite` and `missing` are words for such cells."""
 
     label: str
     unit: str = ""
     digits: int | None = None
     help: str = ""
+    infinite: str = ""
+    missing: str = ""
 
 
 def _mw(label: str, help: str = "", digits: int = 1) -> Heading:

@@ -1,6 +1,7 @@
 """What a page shows when there is no result: what is wrong, and what to try."""
 
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,11 +16,11 @@ from pages import _diagram, _settings, _state, _tables, _text
 from pages._columns import Heading
 
 
-def clearing_or_stop() -> engine.Clearing:
+def clearing_or_stop(**changes: Any) -> engine.Clearing:
     """The clearing for a page to build on. Without one, the page explains why and ends."""
     try:
         with st.container(), st.spinner("Clearing the market…", show_time=True):
-            return _state.clearing()
+            return _state.clearing(**changes)
     except engine.InfeasibleError as error:
         _infeasible(error)
     except engine.InputError as error:

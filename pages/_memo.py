@@ -19,6 +19,9 @@ class Memo:
         # A rerun can start while the last run is still solving. It waits, and takes that answer.
         self._lock = RLock()
 
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._results
+
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
         with self._lock:
             if key not in self._results:

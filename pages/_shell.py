@@ -12,6 +12,7 @@ PAGES = [
     st.Page("clearing.py", title="Clearing", icon=":material/price_check:"),
     st.Page("decomposition.py", title="Decomposition", icon=":material/stacked_bar_chart:"),
     st.Page("load_growth.py", title="Load growth", icon=":material/trending_up:"),
+    st.Page("residual_demand.py", title="Residual demand", icon=":material/balance:"),
 ]
 
 page = st.navigation(PAGES, position="top")

@@ -123,9 +123,9 @@ def clearing(**changes: Any) -> engine.Clearing:
     return _cleared(**changes)[0]
 
 
-def of_clearing(analysis: Callable[..., T], *arguments: Hashable) -> T:
-    """`analysis(clearing, *arguments)`, computed once and dropped with its clearing."""
-    cleared, results = _cleared()
+def of_clearing(analysis: Callable[..., T], *arguments: Hashable, **changes: Any) -> T:
+    """`analysis(clearing(**changes), *arguments)`, computed once and dropped with its clearing."""
+    cleared, results = _cleared(**changes)
     return results.get((analysis, arguments), partial(analysis, cleared, *arguments))
 
 

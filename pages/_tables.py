@@ -35,17 +35,36 @@ def table(
         if len(shown) and isinstance(shown[column].iloc[0], list):
             shown[column] = shown[column].map(partial(listed, most=_MOST_NAMES))
         is_number = pd.api.types.is_float_dtype(shown[column])
+        if is_number and _needs_words(shown[column], heading):
+            shown[column] = _in_words(shown[column], heading)
+            config[str(column)] = _config(heading, False, pinned=False) | {"alignment": "right"}
+            continue
         if is_number and (unlimited := np.isinf(shown[column])).any():
             shown[column] = shown[column].mask(unlimited)
             heading = replace(heading, help=f"{heading.help} Blank where there is no limit.".strip())
         if heading.digits is not None:
-            scale = 100 if heading.unit == "%" else 1
-            # Adding zero keeps a rounded speck from showing as -0.0.
-            shown[column] = (shown[column] * scale).round(heading.digits) + 0.0
+            shown[column] = _rounded(shown[column], heading)
         config[str(column)] = _config(heading, is_number, pinned=column == "name" and shown.shape[1] > _WIDE)
     with st.container(gap="xxsmall"):
         st.dataframe(shown, hide_index=True, column_config=config, placeholder="", alt=title(name))
         download(lambda: frame, name)
+
+
+def _rounded(values: pd.Series, heading: Heading) -> pd.Series:
+    scale = 100 if heading.unit == "%" else 1
+    # Adding zero keeps a rounded speck from showing as -0.0.
+    return (values * scale).round(heading.digits or 0) + 0.0
+
+
+def _needs_words(values: pd.Series, heading: Heading) -> bool:
+    return bool((heading.infinite and np.isinf(values).any()) or (heading.missing and values.isna().any()))
+
+
+def _in_words(values: pd.Series, heading: Heading) -> pd.Series:
+    """The numbers are padded to one width, so that as text they still sort by size."""
+    texts = _rounded(values, heading).map(f"{{:,.{heading.digits or 0}f}}".format)
+    texts = texts.str.rjust(int(texts.str.len().max()), "\N{FIGURE SPACE}")
+    return texts.mask(np.isinf(values), heading.infinite).mask(values.isna(), heading.missing)
 
 
 def download(make: Callable[[], pd.DataFrame], name: str, label: str = "Download CSV") -> None:

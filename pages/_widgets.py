@@ -8,7 +8,8 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages import _state
+from engine import NodalisError
+from pages import _state, _text
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,26 @@ def remembered(name: str, default: Any, allowed: Container[Any] | None = None) -
     return bound(name, value if usable else default, partial(choices.__setitem__, name))
 
 
+def one_of(label: str, options: Mapping[str, str], name: str, default: str, **more: Any) -> str:
+    """A row of buttons, of which one is always chosen and remembered. `options` gives each one's label."""
+    kept = remembered(name, default, options)
+    chosen = st.segmented_control(
+        label, list(options), format_func=options.__getitem__, required=True, wrap=True, **more, **kept
+    )
+    return chosen or default
+
+
+def _guarded(draw: Callable[[], None]) -> None:
+    try:
+        draw()
+    except NodalisError as error:
+        _text.notice("error", str(error))
+
+
 @st.fragment
 def sections(contents: Mapping[str, Callable[[], None]], key: str) -> None:
     """Tabs, of which only the open one is computed. Changing tab leaves the rest of the page alone."""
     for tab, draw in zip(st.tabs(list(contents), key=key, on_change="rerun"), contents.values(), strict=True):
         if tab.open:
             with tab:
-                draw()
+                _guarded(draw)

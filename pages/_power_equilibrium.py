@@ -1,0 +1,126 @@
+"""The tab on equilibria: the search, its check, and the result beside competition."""
+
+import streamlit as st
+
+from engine.analysis.power.equilibrium import Equilibrium
+from engine.report import equilibrium_figures as figures
+from engine.report.power_findings import equilibrium_finding, slopes_finding
+from engine.report.theme import amount
+from pages import _tables, _text, _traces
+from pages._columns import Heading
+from pages._power_columns import meaning, table
+from pages._power_study import Study
+from pages._widgets import KeyFigure, chart, key_figures, one_of, remembered
+
+_KINDS = {"sfe": "Supply function", "cournot": "Cournot"}
+_KIND_HELP = """In an equilibrium no firm gains by changing its strategy alone.
+
+- **Supply function**: each unit chooses how steeply its offer rises above its cost.
+- **Cournot**: each unit chooses its output."""
+_STATUS = {
+    "equilibrium": "Equilibrium",
+    "profitable deviation": "A firm would deviate",
+    "cycling": "Cycles",
+    "not converged": "Did not settle",
+}
+_UNSETTLED = {
+    "sfe": "This is common where offers have steps or units reach their limits: the best slope on one "
+    "side of a kink pushes the market to the other side. Try Cournot, or fewer firms.",
+    "cournot": "One firm's best output can fill or release a limit, which changes what is best for the "
+    "others. Try fewer firms.",
+}
+_MANY_UNITS = 100
+
+
+def _choices(study: Study) -> tuple[str, tuple[str, ...]]:
+    names = study.screen.tables["firms"]["firm"].tolist()
+    with st.container(horizontal=True):
+        kind = one_of("Kind", _KINDS, "power_kind", "cournot", help=_KIND_HELP)
+        firms = st.multiselect(
+            "Strategic firms",
+            names,
+            placeholder="All, or the three largest if there are over ten",
+            help="These choose their offers to maximise profit. Everyone else offers their cost. "
+            "At first they are the two that gain most by withholding.",
+            filter_mode="contains",
+            select_all=False,
+            width=460,
+            **remembered("power_players", names[:2]),
+        )
+    return kind, tuple(sorted(firms))
+
+
+def equilibrium(study: Study) -> None:
+    kind, firms = _choices(study)
+    slow = _traces.is_large() or study.result.summary["suppliers"] > _MANY_UNITS
+    if slow and not study.has_equilibrium(kind, firms):
+        prompt = st.empty()
+        with prompt.container():
+            _text.sentence(
+                "Each round clears the market again, which can take minutes on a case of this size."
+            )
+            if not st.button("Seek the equilibrium", type="primary", icon=":material/play_arrow:"):
+                return
+        prompt.empty()
+    result = study.equilibrium(kind, firms)
+    _verdict(result)
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        st.subheader("The iterations", anchor=False, help="Round 0 is the competitive result.")
+        chart(figures.iterations_figure(result), "Each unit's strategy by round", key="iterations")
+        _tables.download(lambda: result.iterations, "iterations")
+    with right:
+        st.subheader("Against competition", anchor=False, help=meaning("measure"))
+        headings = {name: Heading(name.capitalize(), digits=2) for name in ("competitive", "change")}
+        headings["outcome"] = Heading(figures.outcome_name(result), digits=2)
+        table(figures.comparison(result), "welfare", headings=headings)
+    titles = {"lmp": "Prices by bus", "profit": "Profits by firm"}
+    for side, (value, title) in zip(st.columns(2, gap="medium"), titles.items(), strict=True):
+        with side:
+            st.subheader(title, anchor=False)
+            chart(
+                figures.against_competition_figure(result, value),
+                title,
+                key=f"against_{value}",
+                toolbar=False,
+            )
+    _check(result, study.clearing.case.warnings)
+    name = _tables.choose_table(
+        {"units": result.units, "firms": result.firms, "buses": result.buses}, "power_table"
+    )
+    shown = result.tables[name]
+    table(shown, f"equilibrium_{name}", columns=tuple(shown.columns.drop(["unit", "bus"], errors="ignore")))
+
+
+def _verdict(result: Equilibrium) -> None:
+    summary = result.summary
+    _text.sentence(f"{equilibrium_finding(result)} {slopes_finding(result)}")
+    of = "" if summary["is_equilibrium"] else " (last round)"
+    key_figures(
+        KeyFigure(
+            "Status", _STATUS[summary["status"]], "An equilibrium has settled and passed the check below."
+        ),
+        KeyFigure(
+            "Rounds", f"{summary['rounds']:,}", "In each, every strategic unit responds to the others."
+        ),
+        KeyFigure(
+            f"Average price{of}",
+            amount(summary["average_lmp"], "$/MWh"),
+            "Weighted by fixed load or, with none, by bids served.",
+        ),
+        KeyFigure(f"Welfare loss{of}", amount(summary["welfare_loss"], "$/h", 0), "The rise in social cost."),
+        key="equilibrium",
+    )
+    if not summary["converged"]:
+        _text.notice("info", _UNSETTLED[summary["kind"]])
+
+
+def _check(result: Equilibrium, told: tuple[str, ...]) -> None:
+    """`told` are the warnings that head the page already."""
+    help = "Whether any firm would gain by moving alone from where the iteration ended."
+    st.subheader("The check for deviations", anchor=False, help=help)
+    columns = "firm", "deviation_gain", "deviation", "deviation_mw", "profit"
+    table(result.firms[result.firms["strategic"]], "deviations", columns=columns)
+    for text in result.warnings:
+        if text not in told:
+            _text.notice("info", text)

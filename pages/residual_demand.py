@@ -1,0 +1,139 @@
+"""The Residual demand page: who can move prices, and which limit lets them."""
+
+import math
+from functools import partial
+
+import streamlit as st
+
+import engine
+from engine.analysis.power.result import PRICE_CAP
+from engine.report.power_findings import pivotal_finding, who_and_why
+from engine.report.theme import amount
+from engine.text import counted
+from pages import (
+    _failures,
+    _power_detail,
+    _power_equilibrium,
+    _power_screen,
+    _power_study,
+    _settings,
+    _state,
+    _text,
+)
+from pages._power_columns import meaning
+from pages._power_study import Study
+from pages._widgets import KeyFigure, key_figures, remembered, sections
+
+TABS = {
+    "Ranking": _power_screen.ranking,
+    "Network": _power_screen.network,
+    "Three-supplier test": _power_screen.three_suppliers,
+    "Unit": _power_detail.unit,
+    "Owner": _power_detail.owner,
+    "Least squares": _power_detail.least_squares,
+    "Equilibrium": _power_equilibrium.equilibrium,
+}
+# The sample, the tab and the unit that show each example's point.
+EXAMPLES = (
+    ("two_bus", "Unit", 1, "a full line leaves each seller its local demand"),
+    ("four_bus", "Equilibrium", 1, "two sellers reach a supply function equilibrium, as in Table I"),
+    ("three_bus", "Least squares", 2, "a full line keeps residual demand bounded, despite a flat offer"),
+)
+
+
+def show(tab: str, unit: int) -> None:
+    st.session_state["power_section"] = tab
+    _state.workspace().choices.update(power_unit=unit, power_kind="sfe")
+
+
+def controls() -> float:
+    """Returns the price cap."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        cap: float = st.number_input(
+            r"Price cap (\$/MWh)",
+            min_value=0.01,
+            step=100.0,
+            format="%.10g",
+            width=180,
+            help="The highest price that withholding can reach. It alone bounds a pivotal supplier's gain.",
+            **remembered("power_cap", PRICE_CAP),
+        )
+        with st.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
+            for number, (sample, tab, unit, point) in enumerate(EXAMPLES, 1):
+                st.button(
+                    f"Example {number}: {sample.replace('_bus', ' buses')}",
+                    on_click=_state.request_source,
+                    args=(f"sample:{sample}", partial(show, tab, unit)),
+                    icon=":material/menu_book:",
+                    help=f"Replaces the open case with that of Xu and Baldick (2007): {point}.",
+                )
+    return cap
+
+
+def totals(study: Study) -> list[KeyFigure]:
+    summary, firms, relief = study.result.summary, study.screen.tables["firms"], study.result.counterflow
+    hhi = "Herfindahl-Hirschman index: the sum of squared percentage shares. One firm has 10,000."
+    largest = firms["gain"].max()
+    return [
+        KeyFigure(
+            "Largest gain", "None" if math.isnan(largest) else amount(largest, "$/h", 0), meaning("gain")
+        ),
+        *(
+            KeyFigure(f"HHI of {of}", "Undefined" if math.isnan(value) else f"{value:,.0f} of 10,000", hhi)
+            for of in ("capacity", "output")
+            for value in [summary[f"hhi_{of}"]]
+        ),
+        KeyFigure(
+            "Pivotal for the system",
+            f"{firms['pivotal'].sum():,} of {counted(len(firms), 'firm')}",
+            "Without such a firm, the others' capacity cannot meet the fixed demand, whatever the network.",
+        ),
+        KeyFigure(
+            "Pivotal for a limit",
+            counted(relief["firm"][relief["pivotal"]].nunique(), "firm"),
+            "Without such a firm, the other suppliers cannot give a binding limit the relief that it needs. "
+            "It counts the limits that bind now, and a firm may fill others by withholding.",
+        ),
+    ]
+
+
+def finding(study: Study) -> None:
+    who, why = who_and_why(study.screen)
+    _text.headline(who)
+    if why:
+        _text.sentence(f"{why} {pivotal_finding(study.screen)}")
+    key_figures(*totals(study), key="power")
+    if study.screen.warnings:
+        _text.note(" ".join(study.screen.warnings))
+
+
+def caveats(study: Study) -> None:
+    warnings = list(study.result.warnings)
+    with st.container():
+        if _settings.current()["model"] != "dc":
+            _text.notice(
+                "info", "This page uses the DC model, without losses: only there is residual demand exact."
+            )
+        if not study.result.summary["sloped_marginal_offers"]:
+            _text.notice("info", warnings.pop(0), "No elastic supply or demand.")
+    _text.warnings(warnings, most=1)
+
+
+# The finding heads the page, though it follows from the price cap below it.
+top = st.container()
+price_cap = controls()
+with top:
+    _failures.clearing_or_stop(model="dc")
+    try:
+        found = _power_study.study(price_cap)
+    except engine.NodalisError as error:
+        _text.headline("Residual demand could not be found for this case.")
+        _text.notice("error", str(error))
+        _text.sentence("A slightly different load, or a shortage price, may get past this.")
+        st.stop()
+    if not found.result.summary["suppliers"]:
+        _text.headline("This case has no supplier in service, so nobody has market power.")
+        st.stop()
+    finding(found)
+caveats(found)
+sections({name: partial(draw, found) for name, draw in TABS.items()}, key="power_section")
