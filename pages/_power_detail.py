@@ -39,7 +39,7 @@ def _notes(detail: Detail) -> None:
 def _downloads(detail: Detail, **labels: str) -> None:
     with st.container(horizontal=True):
         for name, label in labels.items():
-            _tables.download(partial(detail.tables.__getitem__, name), name, label)
+            _tables.download(partial(detail.tables.__getitem__, name), name, f"Download {label}")
 
 
 def _unit_options(number: int) -> dict[str, Any]:
@@ -116,10 +116,10 @@ def unit(study: Study) -> None:
         table(kinks, "kinks")
     _downloads(
         detail,
-        curve="Residual demand",
-        uncongested_curve="With no congestion",
-        profit_curve="Profit",
-        offer="Offer",
+        curve="the curve",
+        uncongested_curve="the uncongested curve",
+        profit_curve="the profit",
+        offer="the offer",
     )
 
 
@@ -145,7 +145,9 @@ def owner(study: Study) -> None:
     if len(impacts) > power_figures.MOST_ROWS:
         _text.note(f"The chart has the {power_figures.MOST_ROWS} units that move their own price most.")
     undefined = "Undefined where nobody else can absorb a unit's move while the same limits bind."
-    headings = {column: impact(column, help=undefined, missing="Undefined") for column in impacts.columns[2:]}
+    headings = {
+        column: impact(column, unit="", help=undefined, missing="Undefined") for column in impacts.columns[2:]
+    }
     table(impacts, "impacts", headings=headings, columns=("name", *headings))
 
 
@@ -165,7 +167,7 @@ def _ways(detail: Detail) -> None:
     ways = detail.tables["ways"]
     if len(ways) > residual_figures.MOST_WAYS:
         _text.note(f"The charts have the {residual_figures.MOST_WAYS} ways that gain most.")
-    _downloads(detail, profit_curves="Download the curves")
+    _downloads(detail, profit_curves="the curves")
     _notes(detail)
     st.subheader("Ways to withhold", anchor=False, help=meaning("way"))
     table(ways, "ways")

@@ -50,6 +50,7 @@ def iterations_figure(result: Equilibrium) -> go.Figure:
     figure = new_figure(
         380,
         showlegend=True,
+        modebar={"orientation": "v"},
         xaxis={"title": f"Round{scope}", "dtick": 1 if result.summary["rounds"] < 10 else None},
         yaxis={"title": literal(f"{name} ({unit})"), "type": "log" if wide else "linear"},
     )

@@ -43,7 +43,10 @@ class _Topped(Colouring):
     word: str = ""
 
     def text(self, value: float) -> str:
-        return self.word if value >= self.top else super().text(value)
+        if value >= self.top:
+            return self.word
+        # No bus lies between the largest number and the top, so the scale names no value there.
+        return "" if value > self.values[self.values < self.top].max(initial=0) else super().text(value)
 
     def amount(self, value: float) -> str:
         return self.word if value >= self.top else super().amount(value)

@@ -32,6 +32,7 @@ def _frame(x_title: str, y_title: str, x: pd.Series) -> go.Figure:
     return new_figure(
         _HEIGHT,
         showlegend=True,
+        modebar={"orientation": "v"},
         xaxis={"title": x_title, "range": _padded(x.min(), x.max(), 0.04), "zeroline": False},
         yaxis={"title": literal(y_title), "tickformat": ",~f", "zeroline": False},
     )
@@ -69,9 +70,16 @@ def kinks(unit: Detail) -> pd.DataFrame:
     return found.assign(number=np.arange(1, len(found) + 1))[["number", *found.columns]]
 
 
+def _prices_drawn(unit: Detail) -> pd.Series:
+    """Those of both curves over the outputs in view, and the start of the offer."""
+    curve, free = unit.tables["curve"], unit.tables["uncongested_curve"]
+    beside = np.interp(curve["output_mw"], free["output_mw"], free["lmp"]) if len(free) else []
+    return pd.Series([*curve["lmp"], *beside, *unit.tables["offer"]["from_price"].head(1)])
+
+
 def price_window(unit: Detail) -> tuple[float, float]:
     """The prices worth seeing first. Near a pivotal point the curve runs far beyond them."""
-    summary, prices = unit.summary, unit.tables["curve"]["lmp"]
+    summary, prices = unit.summary, _prices_drawn(unit)
     anchors = [summary["lmp"], *np.nan_to_num([summary["marginal_cost"]], nan=summary["lmp"])]
     reach = 3 * max(*np.abs(anchors), 10.0)
     if not summary["at_cap"]:
