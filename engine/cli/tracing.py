@@ -3,14 +3,17 @@
 import sys
 import time
 from argparse import Namespace
-from typing import Any
+from typing import Any, cast
 
 from ..analysis.tracing.trace import trace_load, trace_rating
 from ..analysis.tracing.walk import Progress
+from ..case import Case
 from ..formats import read_case
 from ..report.export import Results
+from ..report.overview import case_summary
 from ..report.trace_findings import (
     forecast_finding,
+    headroom_finding,
     next_event_finding,
     range_finding,
     rating_finding,
@@ -31,8 +34,11 @@ def trace(options: Namespace) -> tuple[Results, str]:
         "progress": _progress(),
     }
     if options.rating is None:
-        result = trace_load(case, from_mw=options.start, pattern=options.pattern, **common)
+        result = trace_load(case, from_mw=_start(options, case), pattern=options.pattern, **common)
         lead = next_event_finding(result)
+        kind, _, bus = options.pattern.partition(":")
+        if kind.strip().lower() == "bus":
+            lead = f"{headroom_finding(result, bus)} {lead}"
     else:
         result = trace_rating(case, options.rating, from_mw=options.start or 0.0, **common)
         lead = rating_finding(result)
@@ -66,6 +72,14 @@ def trace(options: Namespace) -> tuple[Results, str]:
             section("Prices ($/MWh)", forecast.buses, *forecast.buses.columns),
         ]
     return Results(summary, warnings, tables), report(*paragraphs, warnings=warnings)
+
+
+def _start(options: Namespace, case: Case) -> float | None:
+    """Unless told where, a trace for a forecast starts low enough to cover it."""
+    if options.start is not None or not options.forecast or not options.forecast[1] > 0:
+        return cast(float | None, options.start)
+    mean, deviation = options.forecast
+    return float(min(case_summary(case)["load_mw"] * options.load_scale, max(mean - 6 * deviation, 0.0)))
 
 
 def _progress() -> Progress:

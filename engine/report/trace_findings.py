@@ -47,7 +47,7 @@ def next_level(trace: Trace) -> float:
     return float(ahead.iloc[0] if len(ahead) else summary["to_mw"] if summary["stop_above"] else math.nan)
 
 
-def headroom_finding(trace: Trace, bus: int) -> str:
+def headroom_finding(trace: Trace, bus: int | str) -> str:
     """For growth at the bus with this id alone: how much it can take, and what its price does."""
     summary, prices = trace.summary, trace.prices_at([bus])
     now, name = summary["present_mw"], prices["name"].iloc[0]
@@ -122,6 +122,14 @@ def rating_finding(trace: Trace) -> str:
 
 
 def why_finding(why: LevelExplanation) -> str:
+    count, jump = why.summary["coinciding"], why.summary["slope_jump"]
+    if count == 1:
+        return _main_change(why)
+    together = f", which together add {dollars(jump)}/MWh" if 0.005 <= jump < math.inf else ""
+    return f"{_main_change(why)} It is one of {count:,} changes that coincide here{together}."
+
+
+def _main_change(why: LevelExplanation) -> str:
     summary, candidates = why.summary, why.candidates
     if summary["outcome"] == "nothing changes":
         return "Nothing ends this segment: no unit or limit is heading for a bound."
@@ -129,12 +137,14 @@ def why_finding(why: LevelExplanation) -> str:
     lead = f"At {megawatts(summary['at_mw'])}" + (
         f", after {megawatts(growth)} more," if growth > _SAME_MW else ""
     )
+    if summary["outcome"] == "load changes sign":
+        return f"{lead} the load at a bus passes through zero, which changes what can be given up there."
     if summary["outcome"] == "price":
         return (
-            f"{lead} prices have moved far enough to free {summary['cause']} from its bound. No price jumps."
+            f"{lead} prices have moved far enough to free {summary['cause']} from its bound, without a jump."
         )
     if summary["outcome"] == "absorbed":
-        return f"{lead} {summary['cause']}. The sloped offers take up the change, so no price jumps."
+        return f"{lead} {summary['cause']}. The sloped offers take up the change, without a jump in prices."
     if summary["outcome"] == "infeasible":
         return f"{lead} {summary['cause']}. Nothing can take over, so the market is infeasible beyond."
     chosen = candidates.iloc[0]
@@ -155,9 +165,10 @@ def forecast_finding(forecast: Forecast) -> str:
         f"{megawatts(summary['deviation_mw'])}."
     ]
     if len(limits):
+        least = "at least " if forecast.untraced >= 0.005 else ""
         doubtful = limits.iloc[int((limits["probability"] - 0.5).abs().argmin())]
         sentences.append(
-            f"{doubtful['constraint']} binds with a probability of {doubtful['probability']:.0%}."
+            f"{doubtful['constraint']} binds with a probability of {least}{doubtful['probability']:.0%}."
         )
     if len(buses):
         widest = buses.iloc[int((buses["band_high"] - buses["band_low"]).argmax())]

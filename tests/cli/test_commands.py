@@ -84,7 +84,9 @@ def test_trace(run, tmp_path):
     assert [(row["bus"], row["lmp_end"]) for row in answer["prices"][:2]] == [(2, 10), (5, 10)]
     text = run("trace", "sample:pjm5", "--why", 900, "--forecast", 950, 60, "--out", tmp_path)
     assert text.startswith("At 963.9 MW, 63.9 MW above now, line A-B fills and Solitude becomes marginal.")
-    assert pd.read_csv(tmp_path / "segments.csv")["marginal_units"][0] == "Sundance; Brighton"
+    assert "Sundance; Brighton" in pd.read_csv(tmp_path / "segments.csv")["marginal_units"].tolist()
+    assert "Line E-D        1.000" in run("trace", "sample:pjm5", "--forecast", 900, 30)
+    assert run("trace", "sample:pjm5", "--pattern", "bus:B").startswith("Bus B can take 477.3 MW")
     assert "saves $" in run("trace", "sample:pjm5", "--rating", 6, "--outage", "unit:Alta")
     assert "only 0 MW to 1,484.1 MW" in run("trace", "sample:pjm5", "--from", 1500, status=3)
 

@@ -23,7 +23,7 @@ from tests.markets import awkward, small
         (
             read_case("sample:six_bus"),
             {"model": "losses"},
-            "$4.81/MWh more than bus Birch. Losses account for",
+            "Line Birch-Elm is the main cause. Losses account for $",
         ),
         (
             small(

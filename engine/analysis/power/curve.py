@@ -17,6 +17,7 @@ from .costs import CostCurve
 from .output_line import OutputLine
 
 _SAME = 1e-7
+_OFF_THE_STEP = 4e-6
 
 
 @dataclass(frozen=True)
@@ -59,13 +60,29 @@ class Curve:
             ((column(case, "units", bound)[units] - outputs)[moving] / shares[moving])
             for bound in ("min_mw", "max_mw")
         )
-        floor = np.maximum(least, (np.minimum(outputs, 0) - outputs)[moving] / shares[moving])
+        # Withholding stops at zero, and so does a search that no minimum would stop.
+        to_zero = (np.minimum(outputs, 0) - outputs)[moving] / shares[moving]
+        floor = np.where(only_less | np.isinf(least), np.maximum(least, to_zero), least)
         span = line.present + min(floor.max(), 0), line.present + (0 if only_less else max(most.min(), 0))
         self.walk = walk(line, solution.active, line.present, span, deadline, None)
-        self.walk.close(max(line.present, 1.0))
+        self.walk.close(max(line.present, 1.0, self._worthless_output()))
         if failure := self.walk.bottom.failure or self.walk.top.failure:
             raise SolverError(f"A residual demand curve could not be traced. {failure}")
+        self.reaches_minimum = self.walk.bottom.level <= span[0] + _SAME
         self.levels, self.prices = self._vertices()
+
+    def _worthless_output(self) -> float:
+        """On an endless last segment whose prices fall, the level at which they are below minus the cap."""
+        if self.walk.top.level < np.inf:
+            return 0.0
+        last, grid = self.walk.segments[-1], self.walk.program.grid
+        start, later = (
+            grid.prices(last.row_prices_at(last.start + run, grid.rows))[self.line.buses] @ self.line.shares
+            for run in (0, 1)
+        )
+        return (
+            float(last.start + (start + self.caps.max()) / (start - later)) if start - later > 1e-9 else 0.0
+        )
 
     @property
     def is_pivotal(self) -> bool:
@@ -150,6 +167,15 @@ class Profit:
             best.profit <= now.profit + 1e-10 * (1 + abs(now.profit)) and abs(best.level - now.level) > 1e-2
         )
         return now if is_tie else best
+
+    def best_by_output(self) -> Choice:
+        """The best choice without an offer. On a step the price is not unique, so stop just short of it."""
+        best, levels = self.best, self.curve.levels
+        if np.count_nonzero(np.abs(levels - best.level) < _SAME) < 2:
+            return best
+        if best.profit < self.present.profit + 0.005:
+            return self.present
+        return self.choice(max(best.level - _OFF_THE_STEP, float(levels[0])), best.prices)
 
     @cached_property
     def pieces(self) -> Vector:

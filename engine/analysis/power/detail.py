@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...arrays import Indices, Vector
 from ...case import column, labels
+from ...clearing.blocks import Source
 from ...clearing.models import solve_market
 from ...clearing.outcomes import Deadline
 from ...clearing.solution import Solution
@@ -50,10 +51,18 @@ def enabling_limit(curve: Curve, choice: Choice) -> str:
     sold *= np.nan_to_num(island_sums(solution, bought)) != 0
     adds = ((then - now) * grid.values(sold - bought))[grid.islands :]
     if adds.max(initial=0) < 0.01:
-        return ""
+        return _enabling_dc_line(solution, grid.prices(then - now))
     limit = np.array([np.argmax(adds)])
     sides = -np.sign((then if then[grid.islands + limit] else now)[grid.islands + limit]).astype(np.intp)
     return solution.market.limits.names(solution.market.case, limit, sides)[0]
+
+
+def _enabling_dc_line(solution: Solution, price_rise: Vector) -> str:
+    """A DC line is at a bound if the prices at its two ends can part."""
+    blocks = solution.market.blocks
+    lines = np.flatnonzero((blocks.source == Source.DC_LINE) & (blocks.slope == 0))
+    parted = np.abs(solution.program.injections.T @ price_rise)[lines]
+    return solution.market.block_names(lines[[np.argmax(parted)]])[0] if parted.max(initial=0) >= 0.01 else ""
 
 
 def _idle_rivals(curve: Curve) -> Vector:
@@ -74,7 +83,11 @@ def outcome(profit: Profit) -> dict[str, Any]:
         "withheld_mw": now.level - best.level + 0.0,
         "price_rise": float(np.average(best.prices - now.prices, weights=np.abs(now.outputs) + 1e-9)),
         "at_cap": bool((best.prices >= curve.caps - 1e-9).any() and gain > 0),
-        "must_supply_mw": curve.walk.bottom.level if curve.is_pivotal else 0.0,
+        "must_supply_mw": curve.walk.bottom.level
+        if curve.is_pivotal
+        else 0.0
+        if curve.reaches_minimum
+        else np.nan,
         "enabled_by": enabling_limit(curve, best) if gain > 0.005 else "",
     }
 
@@ -180,6 +193,10 @@ def unit_detail(
         "observations": fitted.observations,
         "coefficients": fitted.coefficients,
     }
+    if curve.walk.is_open_ended:
+        notes.append(
+            f"{name} has no maximum, so its curve is searched only up to {megawatts(curve.walk.top.level)}."
+        )
     if tables["uncongested_curve"].empty:
         notes.append("The market does not clear without its limits, so there is no uncongested curve.")
     return Detail(summary, (*_cap_notes(name, "it", profit, result), *notes), tables)
@@ -253,6 +270,7 @@ def firm_detail(
     notes = [
         f"Withholding is tried from {reach} alone, and from all pro rata. Another mix may gain more."
     ] * (len(profits) > 1)
+    notes += _withholding(profits[way], withhold_mw)[1]
     source = "it" if way < 0 or len(units) == 1 else f"{way_name(solution, way)} while its other units hold"
     summary = {"firm": name, "profit": now.profit, "way": way_name(solution, way), **results[way]}
     return Detail(summary, (*_cap_notes(name, source, profits[way], results[way]), *notes), tables)

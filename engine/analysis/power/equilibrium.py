@@ -135,7 +135,7 @@ def _players(
 def _play(
     game: Game, progress: Callable[[int, int], object] | None
 ) -> tuple[str, list[tuple[Vector, float]]]:
-    history, sets = [(game.strategy, np.nan)], []
+    history, sets, repeated = [(game.strategy, np.nan)], [], 0
     for _ in range(game.most_rounds):
         gap = game.play_round()
         if progress:
@@ -148,7 +148,9 @@ def _play(
         sets.append(game.solution.side.tobytes())
         if gap <= game.tolerance:
             return "converged", history
-        if repeats:
+        # Damping may yet break a cycle, so one must last before it is believed.
+        repeated = repeated + 1 if repeats else 0
+        if repeated >= 10:
             return "cycling", history
     # Strategies that keep crossing the same kinks never repeat exactly, but their active sets do.
     recent = sets[len(sets) // 2 :]
@@ -227,7 +229,7 @@ def _caveats(game: Game, summary: dict[str, Any], tempted: pd.DataFrame) -> list
     ):
         notes.append(
             f"Prices reach the cap of {dollars(summary['price_cap'], 0)}/MWh, with "
-            f"{megawatts(round(summary['unserved_mw'], 6))} "
+            f"{megawatts(round(summary['unserved_mw'], 3))} "
             "unserved, so the result depends on that cap."
         )
     return notes

@@ -111,7 +111,8 @@ class Cournot(Game):
                 if (shares := strategies(self.solution, firm, only_less=False).get(way)) is None:
                     continue
                 profit = self.profit(firm, shares)
-                if move := abs(profit.best.level - profit.present.level):
-                    self._fix(firm, profit.best.outputs)
+                best = profit.best_by_output()
+                if move := abs(best.level - profit.present.level):
+                    self._fix(firm, best.outputs)
                     largest = max(largest, move)
         return largest

@@ -84,7 +84,9 @@ class ResidualDemand:
         solution, rows, case = self._solution, self._firms.units, self._clearing.case
         output, lmp = solution.dispatch[rows], solution.prices[positions(case, "units", "bus")[rows]]
         impact = _inverse(self._up)
-        markup = np.multiply(-impact, output, out=np.where(np.isnan(lmp), np.nan, 0.0), where=output > 1e-9)
+        markup = np.multiply(
+            -impact, output, out=np.where(np.isnan(lmp), np.nan, 0.0), where=np.abs(output) > 1e-9
+        )
         return pd.DataFrame(
             {
                 "unit": rows + 1,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
@@ -13,13 +14,17 @@ from ...text import in_sentence, listed
 from .walk import Segment, Stop
 
 # What an element does as it becomes marginal, and as it comes to rest at its lower or upper end.
-_PHRASES = {
-    "unit": ("{} becomes marginal", "{} falls to its minimum", "{} reaches its maximum"),
-    "bid": ("{} becomes marginal", "{} is served in full", "{} cuts its demand to the minimum"),
-    "dc_line": ("{} comes off its limit", "{} reaches its minimum flow", "{} fills"),
-    "unserved": ("{} becomes marginal", "{} falls to zero", "{} reaches all of its load"),
-    "spilled": ("{} becomes marginal", "{} falls to zero", "{} reaches all of its supply"),
+_DOINGS = {
+    "unit": ("becomes marginal", "falls to its minimum", "reaches its maximum"),
+    "bid": ("becomes marginal", "is served in full", "falls to its least demand"),
+    "dc_line": ("comes off its limit", "reaches its minimum flow", "fills"),
+    "unserved": ("becomes marginal", "falls to zero", "reaches all of its load"),
+    "spilled": ("becomes marginal", "falls to zero", "reaches all of its supply"),
 }
+_PLURAL = {"is": "are", "its": "their", "reaches": "reach"}
+
+Clause: TypeAlias = tuple[str, str]
+"""Who, and what they do."""
 
 
 @dataclass
@@ -67,21 +72,22 @@ class Narrator:
         event = Event(
             [name for name in now if name not in was_set], [name for name in was if name not in now_set]
         )
-        resting, moving = [], []
+        resting: list[Clause] = []
+        moving: list[Clause] = []
         changed = np.flatnonzero((before.block_sides != after.block_sides) & self._can_move)
         for name, block in {self.block_names[block]: block for block in changed.tolist()}.items():
             own = self._siblings(block)
             old, new = (bool((segment.block_sides[own] == FREE).any()) for segment in (before, after))
             if old and new:
-                moving.append(f"{in_sentence(name)} moves to another step of its offer")
+                moving.append((in_sentence(name), "moves to another step of its offer"))
             elif new:
                 event.enters.append(name)
-                moving.append(self._phrase(block, FREE))
+                moving.append(self._clause(block, FREE))
             elif old:
                 event.leaves.append(name)
                 resting.append(self._coming_to_rest(block, after.block_sides[own].astype(np.intp)))
-        event.phrases = [*map(_filling, event.binds), *resting, *moving]
-        event.phrases += [f"{in_sentence(name)} is released" for name in event.released]
+        released = [(in_sentence(name), "is released") for name in event.released]
+        event.phrases = _grouped([*map(_filling, event.binds), *resting, *moving, *released])
         if not event.phrases:
             same_rows = np.array_equal(before.rows, after.rows)
             event.phrases = [
@@ -95,27 +101,26 @@ class Narrator:
             (blocks.source == blocks.source[block]) & (blocks.element == blocks.element[block])
         )
 
-    def _phrase(self, block: int, side: int) -> str:
+    def _clause(self, block: int, side: int) -> Clause:
         [kind] = self.market.blocks.kinds(np.array([block]))
-        return _PHRASES[kind][(FREE, LOWER, UPPER).index(side)].format(in_sentence(self.block_names[block]))
+        return in_sentence(self.block_names[block]), _DOINGS[kind][(FREE, LOWER, UPPER).index(side)]
 
-    def _coming_to_rest(self, block: int, sides: Indices) -> str:
+    def _coming_to_rest(self, block: int, sides: Indices) -> Clause:
         if (sides == sides[0]).all():
-            return self._phrase(block, int(sides[0]))
-        return f"{in_sentence(self.block_names[block])} reaches the end of a step of its offer"
+            return self._clause(block, int(sides[0]))
+        return in_sentence(self.block_names[block]), "reaches the end of a step of its offer"
 
     def meeting(self, variable: int, side: int) -> str:
-        """The phrase for one variable that meets a bound or, if `side` is FREE, leaves one."""
+        """The phrase for one variable that meets a bound."""
         row = variable - len(self.market.blocks)
         if row >= self._islands:
-            return _filling(self.limit(row, side))
+            return " ".join(_filling(self.limit(row, side)))
         if row >= 0:
             bus = labels(self.market.case).buses[self.market.network.references[row]]
             return f"the island of bus {bus} falls out of balance"
         own = self._siblings(variable)
-        return self._coming_to_rest(
-            variable, np.where(own == variable, side, np.where(own < variable, UPPER, LOWER))
-        )
+        sides = np.where(own == variable, side, np.where(own < variable, UPPER, LOWER))
+        return " ".join(self._coming_to_rest(variable, sides))
 
     def stop(self, stop: Stop) -> str:
         """Why the market is infeasible beyond a stop that has a ray."""
@@ -137,7 +142,22 @@ class Narrator:
         return f"{self.meeting(stop.variable, stop.side)}, and {rest}"
 
 
-def _filling(limit: str) -> str:
+def _filling(limit: str) -> Clause:
     return (
-        f"the {in_sentence(limit)} is reached" if limit.startswith("Angle") else f"{in_sentence(limit)} fills"
+        (f"the {in_sentence(limit)}", "is reached")
+        if limit.startswith("Angle")
+        else (in_sentence(limit), "fills")
     )
+
+
+def _grouped(clauses: list[Clause]) -> list[str]:
+    """One phrase for all who do the same: "Alta and Brighton become marginal"."""
+    doers: dict[str, list[str]] = {}
+    for who, doing in clauses:
+        doers.setdefault(doing, []).append(who)
+    phrases = []
+    for doing, names in doers.items():
+        verb, *rest = doing.split()
+        plural = [_PLURAL.get(verb, verb.removesuffix("s")), *(_PLURAL.get(word, word) for word in rest)]
+        phrases.append(f"{listed(names, 3)} {doing if len(names) == 1 else ' '.join(plural)}")
+    return phrases

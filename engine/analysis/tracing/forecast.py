@@ -27,6 +27,8 @@ class Forecast:
     segments: pd.DataFrame
     constraints: pd.DataFrame
     buses: pd.DataFrame
+    untraced: float
+    """The probability of a load that could be served, but lies outside the trace."""
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -86,6 +88,8 @@ def forecast(
         segments.assign(probability=chance),
         by_limit.sort_values(ascending=False, kind="stable").reset_index(),
         pd.DataFrame(by_bus),
+        summary["probability_below"] * (not walk.bottom.ray)
+        + summary["probability_above"] * (not walk.top.ray),
     )
 
 
@@ -118,6 +122,6 @@ def _outside(walk: Walk, summary: dict[str, Any]) -> list[str]:
             why = "cannot be served" if stop.ray else "was not traced"
             sentences.append(
                 f"With a probability of {chance:.1%} the load is {way} {megawatts(stop.level)}, which {why}. "
-                "Expected prices and bands leave that out."
+                "No limit is counted as binding there, and expected prices and bands leave it out."
             )
     return sentences

@@ -180,7 +180,7 @@ class _Leg:
     def segments(self, target: float) -> Iterator[Segment]:
         line, sign = self.result.line, self.sign
         try:
-            while sign * (target - self.level) > 0 and not (self.stop.ray or self._content):
+            while sign * self.level < sign * target and not (self.stop.ray or self._content):
                 ahead = line.knots[sign * (line.knots - self.level) > SHORTEST]
                 end = sign * float(np.min(sign * ahead, initial=sign * target))
                 try:

@@ -1,6 +1,7 @@
 """Why the next critical level lies where it does (Li and Bo 2009, sections V and VI)."""
 
 from dataclasses import dataclass
+from itertools import islice, takewhile
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,9 @@ from ...clearing.active_set import ActiveSet
 from ...clearing.path import NOISE, Step, follow, pushing
 from ...clearing.program import FREE, LOWER, UPPER, Inputs
 from .events import Narrator
-from .walk import Segment, Walk
+from .walk import SHORTEST, Segment, Walk
+
+_MOST_COINCIDING = 10_000
 
 
 @dataclass(frozen=True)
@@ -29,21 +32,44 @@ class LevelExplanation:
 
 
 def explain_level(walk: Walk, narrator: Narrator, segment: Segment, level: float) -> LevelExplanation:
-    inputs = segment.piece.at(level)
-    active = ActiveSet(walk.program, segment.side(walk.program))
-    step = next(follow(active, inputs, segment.piece.direction, np.inf))
-    variable, side = next(iter(step.changes.items()), (-1, FREE))
-    if not step.changes:
-        outcome, cause = "nothing changes", ""
-    elif side == FREE:
-        outcome, cause = "price", _names(narrator, np.array([variable]), step.active.side[[variable]])[0]
-    else:
-        outcome = "infeasible" if step.blocking_ray else "exchange" if len(step.changes) > 1 else "absorbed"
-        cause = narrator.meeting(variable, side)
-    summary = {"from_mw": level, "at_mw": level + step.end, "cause": cause, "outcome": outcome}
-    return LevelExplanation(
-        summary, _allowed(narrator, step, inputs), _candidates(narrator, step, inputs, outcome)
+    """Where several changes coincide, the one explained is the one that matters most."""
+    line, knots = walk.line, walk.line.knots
+    level = float(knots[(knots > level) & (knots < segment.end - SHORTEST)].max(initial=level))
+    inputs = line.market_at(level).program().inputs
+    direction = line.direction(inputs.zeros(), (max(level - SHORTEST, segment.start) + segment.end) / 2)
+    length = float(knots[knots >= segment.end - SHORTEST].min(initial=np.inf)) - level
+    path = follow(ActiveSet(walk.program, segment.side(walk.program)), inputs, direction, max(length, 0))
+    first = next(path)
+    steps = [first, *takewhile(lambda step: step.end - first.end <= SHORTEST, islice(path, _MOST_COINCIDING))]
+    steps = [step for step in steps if step.changes] or [first]
+    candidates = [_candidates(narrator, step, inputs) for step in steps]
+    costs = [float(table["incremental_cost"][table["chosen"]].sum()) for table in candidates]
+    main = len(steps) - 1 if steps[-1].blocking_ray else int(np.argmax(costs))
+
+    step = steps[main]
+    outcome = (
+        _outcome(step) if step.changes else "nothing changes" if length == np.inf else "load changes sign"
     )
+    variable, side = next(iter(step.changes.items()), (-1, FREE))
+    if outcome == "price":
+        [cause] = _names(narrator, np.array([variable]), step.active.side[[variable]])
+    else:
+        cause = narrator.meeting(variable, side) if step.changes else ""
+    summary = {
+        "from_mw": level,
+        "at_mw": level + first.end,
+        "cause": cause,
+        "outcome": outcome,
+        "coinciding": len(steps),
+        "slope_jump": np.inf if step.blocking_ray else sum(costs),
+    }
+    return LevelExplanation(summary, _allowed(narrator, first, inputs), candidates[main])
+
+
+def _outcome(step: Step) -> str:
+    if next(iter(step.changes.values())) == FREE:
+        return "price"
+    return "infeasible" if step.blocking_ray else "exchange" if len(step.changes) > 1 else "absorbed"
 
 
 def _names(narrator: Narrator, variables: Indices, sides: Indices) -> list[str]:
@@ -105,18 +131,18 @@ def _allowed(narrator: Narrator, step: Step, inputs: Inputs) -> pd.DataFrame:
     return table[table["allows_mw"] < np.inf].reset_index(drop=True)
 
 
-def _candidates(narrator: Narrator, step: Step, inputs: Inputs, outcome: str) -> pd.DataFrame:
+def _candidates(narrator: Narrator, step: Step, inputs: Inputs) -> pd.DataFrame:
     """Eq. (34) to (40): each variable that could hold the cause at its bound, and at what cost."""
     side, able = step.active.side, np.zeros(0, np.intp)
     rate = price = np.zeros(0)
-    if outcome == "exchange":
+    if step.changes and _outcome(step) == "exchange":
         variable, new_side = next(iter(step.changes.items()))
         effect = step.active.solve(pushing(inputs, side, variable, new_side)).multiplier
         movable = _not_balances(step) & (inputs.lower < inputs.upper)
         able = np.flatnonzero(movable & (side * effect > NOISE * np.abs(effect).max()))
         speed = -step.trend[variable + len(side) * (new_side == UPPER)]
         rate = -speed / effect[able]
-        price = (step.point.multiplier + step.end * step.rate.multiplier)[able]
+        price = (step.point.multiplier + (step.end - step.start) * step.rate.multiplier)[able]
     as_slack = np.where(able >= len(narrator.block_names), -side[able], 1)
     table = pd.DataFrame(
         {

@@ -162,3 +162,26 @@ def test_cycling_and_inelastic_demand_are_reported():
 def test_bad_requests(work, cause):
     with pytest.raises(InputError, match=cause):
         work()
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_search_covers_units_without_a_maximum_and_units_that_can_buy():
+    endless = residual_demand(clear(small([0], [(1, 0, np.inf, 50), (1, -np.inf, 0, 60, 0.1)])))
+    assert endless.unit(1, true_cost=(0, 0)).summary["best_mw"] == pytest.approx(300)
+    store = residual_demand(clear(small([0], [(1, 0, 200, 10, 0.2), (1, -100, 100, 30, 0.1)])))
+    summary = store.unit(2, true_cost=(100, 0)).summary
+    assert (summary["best_mw"], summary["profit"] + summary["gain"]) == pytest.approx((-100, 7000))
+    assert store.units["markup"][1] == pytest.approx(summary["markup"])
+
+
+def test_a_full_dc_line_can_be_what_lets_a_unit_raise_its_price():
+    line = {"from_bus": [1], "to_bus": [2], "max_mw": [40]}
+    result = residual_demand(clear(small([0, 60], [(1, 0, 100, 10), (2, 0, 100, 30)], dc_lines=line)))
+    assert result.unit(2).summary["enabled_by"] == "DC line 1-2"
+    assert "At most 0 MW can be withheld" in result.firm(2, withhold_mw=500).warnings[-1]
+
+
+def test_a_screen_that_stops_at_the_cap_does_not_deny_that_a_unit_is_pivotal():
+    result = residual_demand(clear(small([150], [(1, 0, 100, 10), (1, 0, 60, 30), (1, 0, 20, 2000)])))
+    assert result.unit(1).summary["must_supply_mw"] == pytest.approx(70)
+    assert result.screen().tables["units"].set_index("unit")["must_supply_mw"][1] != 0

@@ -61,6 +61,9 @@ def test_proportional_growth_over_the_whole_feasible_range(case):
     trace = trace_load(case, from_mw=0)
     assert_agrees(trace, lambda level: loaded(case, shares, level))
     assert trace.summary["max_load_mw"] == pytest.approx(most_load(case), abs=1e-5)
+    slopes = trace.segments[["cost_slope_start", "cost_slope_end"]].to_numpy()
+    jumps = [trace.why(level).summary["slope_jump"] for level in trace.levels["at_mw"]]
+    assert jumps == pytest.approx(slopes[1:, 0] - slopes[:-1, 1], abs=1e-6)
     if trace.summary["stop_below"]:
         assert least_cost(loaded(case, shares, trace.summary["from_mw"] - 1e-3)) is None
 

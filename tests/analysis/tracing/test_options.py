@@ -181,3 +181,22 @@ def test_an_angle_limit_hidden_by_the_rating_ends_an_upgrade():
 def test_bad_requests(work, cause):
     with pytest.raises(InputError, match=cause):
         work()
+
+
+def test_changes_that_coincide_are_told_together():
+    trace = trace_load(small([5], [*[(1, 0, 10, 10, 1)] * 2, *[(1, 0, 10, 20, 1)] * 5]))
+    assert trace.levels["event"].tolist() == [
+        "Unit 1 and Unit 2 reach their maximum and Unit 3, Unit 4, Unit 5 and 2 more become marginal"
+    ]
+    assert "changes that coincide" in why_finding(trace.why(10))
+
+
+def test_why_follows_every_change_that_falls_on_a_level():
+    twins = [(1, 0, 50, 10, 0.1)] * 2
+    jump = trace_load(small([50], [*twins, (1, 0, 50, 40)])).why(50).summary
+    assert (jump["outcome"], jump["coinciding"], jump["slope_jump"]) == ("exchange", 2, pytest.approx(25))
+    assert trace_load(small([50], twins)).why(50).summary["outcome"] == "infeasible"
+    shifting = trace_load(
+        small([20, 0], [(2, 0, 200, 10)]), from_mw=0, pattern="1=-1,2=2", shortage_price=100
+    )
+    assert "passes through zero" in why_finding(shifting.why(30))
