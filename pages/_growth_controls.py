@@ -9,7 +9,7 @@ from engine.case import column
 from engine.report.trace_curves import MOST_CURVES, notable_buses
 from pages import _diagram, _settings, _state, _traces
 from pages._traces import Growth, Traced
-from pages._widgets import remembered
+from pages._widgets import one_of, remembered
 
 _PATTERNS = {"proportional": "Everywhere", "area": "One area", "bus": "One bus", "own": "Own factors"}
 _RANGES = {"near": "Near now", "whole": "Whole range", "own": "From, to"}
@@ -34,14 +34,6 @@ def paper_button() -> None:
     )
 
 
-def _one_of(label: str, options: dict[str, str], name: str, default: str, help: str) -> str:
-    kept = remembered(name, default, options)
-    chosen = st.segmented_control(
-        label, list(options), format_func=options.__getitem__, required=True, help=help, wrap=True, **kept
-    )
-    return chosen or default
-
-
 def pattern() -> tuple[str, int | None]:
     """The pattern as the engine spells it, and the row of the bus if only one grows."""
     case = _state.workspace().case
@@ -50,7 +42,9 @@ def pattern() -> tuple[str, int | None]:
     areas = [area for area in dict.fromkeys(column(case, "buses", "area")[loads > 0].tolist()) if area]
     kinds = {kind: label for kind, label in _PATTERNS.items() if kind != "area" or areas}
     has_load = loads.sum() * _settings.current()["load_scale"] > 0
-    kind = _one_of("Load grows", kinds, "growth_kind", "proportional" if has_load else "bus", _PATTERN_HELP)
+    kind = one_of(
+        "Load grows", kinds, "growth_kind", "proportional" if has_load else "bus", help=_PATTERN_HELP
+    )
     if kind == "area":
         area = st.selectbox("Area", areas, width=200, **remembered("growth_area", areas[0]))
         return f"area:{area}", None
@@ -69,7 +63,9 @@ def pattern() -> tuple[str, int | None]:
 
 
 def growth(spelled: str) -> Growth:
-    kind = _one_of("Range", _RANGES, "growth_range", "near" if _traces.is_large() else "whole", _RANGE_HELP)
+    kind = one_of(
+        "Range", _RANGES, "growth_range", "near" if _traces.is_large() else "whole", help=_RANGE_HELP
+    )
     reach = _traces.reach(spelled)
     if kind == "whole":
         return Growth(spelled, reach.floor, None, reach)

@@ -1,7 +1,6 @@
 """The Load growth page: every price step and binding limit as load changes, found exactly."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -65,13 +64,6 @@ def failure(error: engine.NodalisError) -> None:
         st.button(label, on_click=_settings.change, kwargs={"shortage_price": price}, type="primary")
 
 
-def guarded(draw: Callable[[], None]) -> None:
-    try:
-        draw()
-    except engine.NodalisError as error:
-        _text.notice("error", str(error))
-
-
 # The finding heads the page, though it follows from the controls below it.
 top = st.container()
 bar = st.container(horizontal=True, key="growth_bar")
@@ -116,4 +108,4 @@ tabs = {
     "Forecast": partial(_trace_studies.forecast, traced, buses),
     "Line rating": partial(_trace_studies.rating, traced, buses),
 }
-sections({name: partial(guarded, draw) for name, draw in tabs.items()}, key="growth_section")
+sections(tabs, key="growth_section")
