@@ -24,7 +24,7 @@ _STATUS = {
     "not converged": "Did not settle",
 }
 _UNSETTLED = {
-    "sfe": "This is common where offers have steps or units reach their limits: the best slope on one "
+    "sfe": "It is common where offers have steps or units reach their limits: the best slope on one "
     "side of a kink pushes the market to the other side. Try Cournot, or fewer firms.",
     "cournot": "One firm's best output can fill or release a limit, which changes what is best for the "
     "others. Try fewer firms.",
@@ -63,7 +63,8 @@ def equilibrium(study: Study) -> None:
                 return
         prompt.empty()
     result = study.equilibrium(kind, firms)
-    _verdict(result)
+    *caveats, reach = (text for text in result.warnings if text not in study.clearing.case.warnings)
+    _verdict(result, caveats)
     left, right = st.columns([3, 2], gap="medium")
     with left:
         st.subheader("The iterations", anchor=False, help="Round 0 is the competitive result.")
@@ -84,7 +85,7 @@ def equilibrium(study: Study) -> None:
                 key=f"against_{value}",
                 toolbar=False,
             )
-    _check(result, study.clearing.case.warnings)
+    _check(result, reach)
     name = _tables.choose_table(
         {"units": result.units, "firms": result.firms, "buses": result.buses}, "power_table"
     )
@@ -92,7 +93,7 @@ def equilibrium(study: Study) -> None:
     table(shown, f"equilibrium_{name}", columns=tuple(shown.columns.drop(["unit", "bus"], errors="ignore")))
 
 
-def _verdict(result: Equilibrium) -> None:
+def _verdict(result: Equilibrium, caveats: list[str]) -> None:
     summary = result.summary
     _text.sentence(f"{equilibrium_finding(result)} {slopes_finding(result)}")
     of = "" if summary["is_equilibrium"] else " (last round)"
@@ -111,16 +112,15 @@ def _verdict(result: Equilibrium) -> None:
         KeyFigure(f"Welfare loss{of}", amount(summary["welfare_loss"], "$/h", 0), "The rise in social cost."),
         key="equilibrium",
     )
+    if caveats:
+        _text.notice("warning", "\n".join(caveats))
     if not summary["converged"]:
-        _text.notice("info", _UNSETTLED[summary["kind"]])
+        _text.notice("info", _UNSETTLED[summary["kind"]], "Why no equilibrium?")
 
 
-def _check(result: Equilibrium, told: tuple[str, ...]) -> None:
-    """`told` are the warnings that head the page already."""
+def _check(result: Equilibrium, reach: str) -> None:
     help = "Whether any firm would gain by moving alone from where the iteration ended."
     st.subheader("The check for deviations", anchor=False, help=help)
     columns = "firm", "deviation_gain", "deviation", "deviation_mw", "profit"
     table(result.firms[result.firms["strategic"]], "deviations", columns=columns)
-    for text in result.warnings:
-        if text not in told:
-            _text.notice("info", text)
+    _text.notice("info", reach)

@@ -64,15 +64,15 @@ def _counting(first: str, wording: str) -> Iterator[Callable[[int, int], object]
         slot.empty()
 
 
-def _screened(clearing: engine.Clearing, price_cap: float) -> Study:
+def _screened(clearing: engine.Clearing, price_cap: float, curves: int) -> Study:
     with _counting("Finding the derivatives…", "Traced {} of {} residual demand curves") as progress:
         result = engine.residual_demand(clearing, price_cap=price_cap)
-        return Study(clearing, result, result.screen(progress=progress))
+        return Study(clearing, result, result.screen(curves, progress))
 
 
-def study(price_cap: float) -> Study:
+def study(price_cap: float, curves: int) -> Study:
     with st.container():
-        return _state.of_clearing(_screened, price_cap, model="dc")
+        return _state.of_clearing(_screened, price_cap, curves, model="dc")
 
 
 def unit_picker(found: Study) -> int:

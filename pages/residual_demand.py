@@ -7,6 +7,7 @@ import streamlit as st
 
 import engine
 from engine.analysis.power.result import PRICE_CAP
+from engine.case import labels
 from engine.report.power_findings import pivotal_finding, who_and_why
 from engine.report.theme import amount
 from engine.text import counted
@@ -24,6 +25,7 @@ from pages._power_columns import meaning
 from pages._power_study import Study
 from pages._widgets import KeyFigure, key_figures, remembered, sections
 
+CURVES = 60
 TABS = {
     "Ranking": _power_screen.ranking,
     "Network": _power_screen.network,
@@ -46,8 +48,17 @@ def show(tab: str, unit: int) -> None:
     _state.workspace().choices.update(power_unit=unit, power_kind="sfe")
 
 
-def controls() -> float:
-    """Returns the price cap."""
+def curve_count() -> int:
+    """Only a case with many units needs the choice."""
+    if len(labels(_state.workspace().case).units) <= CURVES:
+        return CURVES
+    help = "Gains are traced for this many units, and firms, with most output to withhold. More take longer."
+    kept = remembered("power_curves", CURVES)
+    return int(st.number_input("Units to trace", min_value=1, step=CURVES, width=160, help=help, **kept))
+
+
+def controls() -> tuple[float, int]:
+    """Returns the price cap, and the number of units to trace."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         cap: float = st.number_input(
             r"Price cap (\$/MWh)",
@@ -58,6 +69,7 @@ def controls() -> float:
             help="The highest price that withholding can reach. It alone bounds a pivotal supplier's gain.",
             **remembered("power_cap", PRICE_CAP),
         )
+        curves = curve_count()
         with st.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
             for number, (sample, tab, unit, point) in enumerate(EXAMPLES, 1):
                 st.button(
@@ -67,7 +79,7 @@ def controls() -> float:
                     icon=":material/menu_book:",
                     help=f"Replaces the open case with that of Xu and Baldick (2007): {point}.",
                 )
-    return cap
+    return cap, curves
 
 
 def totals(study: Study) -> list[KeyFigure]:
@@ -89,7 +101,12 @@ def totals(study: Study) -> list[KeyFigure]:
             "Without such a firm, the others' capacity cannot meet the fixed demand, whatever the network.",
         ),
         KeyFigure(
-            "Pivotal for a limit",
+            "Pivotal on the network",
+            counted(int((firms["must_supply_mw"] > 0).sum()), "firm"),
+            "If such a firm keeps withholding in the way that gains it most, the market becomes infeasible.",
+        ),
+        KeyFigure(
+            "Pivotal for relief",
             counted(relief["firm"][relief["pivotal"]].nunique(), "firm"),
             "Without such a firm, the other suppliers cannot give a binding limit the relief that it needs. "
             "It counts the limits that bind now, and a firm may fill others by withholding.",
@@ -121,11 +138,11 @@ def caveats(study: Study) -> None:
 
 # The finding heads the page, though it follows from the price cap below it.
 top = st.container()
-price_cap = controls()
+price_cap, curves = controls()
 with top:
     _failures.clearing_or_stop(model="dc")
     try:
-        found = _power_study.study(price_cap)
+        found = _power_study.study(price_cap, curves)
     except engine.NodalisError as error:
         _text.headline("Residual demand could not be found for this case.")
         _text.notice("error", str(error))

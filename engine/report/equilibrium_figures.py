@@ -52,7 +52,7 @@ def iterations_figure(result: Equilibrium) -> go.Figure:
         showlegend=True,
         modebar={"orientation": "v"},
         xaxis={"title": f"Round{scope}", "dtick": 1 if result.summary["rounds"] < 10 else None},
-        yaxis={"title": literal(f"{name} ({unit})"), "type": "log" if wide else "linear"},
+        yaxis={"title": literal(f"{name} ({unit})"), **({"type": "log", "dtick": 1} if wide else {})},
     )
     for number, colour in zip(moved, SERIES, strict=False):
         rows = rounds[rounds["unit"] == number]

@@ -155,7 +155,11 @@ def _buses(case: Case, xy: Matrix, colouring: Colouring, size: float) -> list[Tr
     if not known.all():
         blank = {"symbol": "circle-open", "size": size * 0.8, "color": NEUTRAL}
         name = colouring.missing or f"No {colouring.name.lower()}"
-        traces.append({**coordinates(xy[~known]), "name": name, "marker": blank, **common})
+        # Where most buses have no value, they must not hide the few that do.
+        sparse = len(xy) >= CROWDED_FROM and known.mean() < 0.5
+        blank |= {"size": 2, "opacity": 0.5} if sparse else {}
+        trace = {**coordinates(xy[~known]), "name": name, "marker": blank, **common}
+        traces.insert(0 if sparse else len(traces), trace)
     return traces
 
 

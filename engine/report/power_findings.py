@@ -42,7 +42,8 @@ def who_and_why(screen: Detail) -> tuple[str, str]:
         nobody = "None of the firms traced" if firms["gain"].isna().any() else "No firm"
         return f"{nobody} gains by withholding: rivals replace its output too cheaply.", ""
     top = firms.iloc[0].to_dict()
-    return f"{top['firm']} has the most market power: {_move(top)}", _cause(top)
+    scope = " of the firms traced" if firms["gain"].isna().any() else ""
+    return f"{top['firm']} has the most market power{scope}: {_move(top)}", _cause(top)
 
 
 def screen_finding(screen: Detail) -> str:
@@ -104,8 +105,12 @@ def derivative_finding(unit: Detail) -> str:
                 if math.isinf(free)
                 else f"it would lose {_figures(-free)} MW"
             )
-            name = in_sentence(tightest["constraint"].iloc[0])
-            sentence += f" With no congestion {alone}, and {name} takes away most."
+            most = tightest["constraint"][tightest["takes_away"] == tightest["takes_away"].max()]
+            names, verb = (
+                listed([in_sentence(name) for name in most], 3),
+                "takes" if len(most) == 1 else "take",
+            )
+            sentence += f" With no congestion {alone}, and {names} {verb} away most."
     if summary["kink"]:
         other = derivative_in_words(summary["derivative_down"])
         other = other[0].lower() + other[1:]

@@ -31,7 +31,8 @@ def test_find_who_has_power_and_open_the_papers_examples(visit, expect):
     page.locator("[data-test-script-state=notRunning]").wait_for()
     with page.expect_download() as download:
         page.locator(".st-key-download_iterations button").click()
-    assert pd.read_csv(download.value.path())["strategy"].iloc[-1] == pytest.approx(1.337320, abs=1e-6)
+    slopes = pd.read_csv(download.value.path()).groupby("unit")["strategy"].last()
+    assert slopes.tolist() == pytest.approx([8.406887, 1.337320], abs=1e-6)
 
     page.get_by_role("button", name="Example 3").click()
     expect(chart(page, "fit_weight")).to_contain_text("Flat offer")
@@ -44,5 +45,5 @@ def test_names_show_as_typed(visit, expect, marked_up_case):
     for name in ("%{x}", "<i>o</i>", "$o$"):
         expect(chart(page, "ranked_firm")).to_contain_text(name)
     page.get_by_role("tab", name="Owner").click()
-    expect(chart(page, "ways_profit").locator(".legend")).to_contain_text("&amp;")
+    expect(chart(page, "ways_profit").locator(".legend")).to_contain_text("`code`")
     expect(page.locator(".katex, img[src=x], a[href=y]")).to_have_count(0)

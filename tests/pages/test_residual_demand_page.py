@@ -105,6 +105,15 @@ def test_choices_survive_other_loads_and_an_infeasible_one(start):
     assert "Transformer Norgate-Kiln Row needs 32.5 MW of relief" in text(app)
 
 
+def test_gains_that_are_not_traced_say_so(start):
+    app = start("sample:ieee300", PAGE)
+    set_in(app, "Ranking", "power_curves", 5)
+    assert "has the most market power of the firms traced" in text(app)
+    assert "Not traced" in table_with(app, "lerner")["gain"].tolist()
+    set_in(app, "Ranking", "power_curves", 100)
+    assert table_with(app, "lerner")["gain"].dtype == float
+
+
 def test_cycling_is_a_result(start):
     app = start("sample:three_bus", PAGE)
     open_section(app, "Equilibrium", "power")
