@@ -33,7 +33,11 @@ POWER: Mapping[str, Heading] = {
     "price_rise": Heading("Price rise", "$/MWh", 2, "Averaged by its output.", missing=_UNTRACED),
     "at_cap": Heading("At cap", help="Whether the best response takes its price to the price cap."),
     "must_supply_mw": Heading(
-        "Must supply", "MW", 1, "The output without which the market is infeasible.", missing=_UNTRACED
+        "Must supply",
+        "MW",
+        1,
+        "The output without which the market is infeasible. Not traced past the cap.",
+        missing=_UNTRACED,
     ),
     "enabled_by": Heading("Limit that lets it", help="The one that does most to keep idle rivals out."),
     "way": Heading("Withholds from", help="One unit while the others hold, or all in proportion."),

@@ -85,7 +85,7 @@ def controls() -> tuple[float, int]:
 def totals(study: Study) -> list[KeyFigure]:
     summary, firms, relief = study.result.summary, study.screen.tables["firms"], study.result.counterflow
     hhi = "Herfindahl-Hirschman index: the sum of squared percentage shares. One firm has 10,000."
-    largest = firms["gain"].max()
+    largest, needed = firms["gain"].max(), firms["must_supply_mw"]
     return [
         KeyFigure(
             "Largest gain", "None" if math.isnan(largest) else amount(largest, "$/h", 0), meaning("gain")
@@ -102,8 +102,9 @@ def totals(study: Study) -> list[KeyFigure]:
         ),
         KeyFigure(
             "Pivotal on the network",
-            counted(int((firms["must_supply_mw"] > 0).sum()), "firm"),
-            "If such a firm keeps withholding in the way that gains it most, the market becomes infeasible.",
+            counted(int((needed > 0).sum()), "firm") + (" found" if needed.isna().any() else ""),
+            "If such a firm keeps withholding in the way that gains it most, the market becomes infeasible. "
+            "More may be pivotal beyond the price cap, or among those not traced.",
         ),
         KeyFigure(
             "Pivotal for relief",
