@@ -27,6 +27,10 @@ TIE = 1e-8
 NOISE = 1e-9
 """A rate this small, relative to the largest of its kind, is rounding error."""
 
+_PLAINLY_REGULAR = 1e-3
+_DRIFT = 1e-5
+"""A margin this far below zero, in MW or per $100/MWh of the top price, means the path has been lost."""
+
 
 @dataclass(frozen=True)
 class Step:
@@ -49,6 +53,22 @@ class Step:
     trend: Vector
     """Their rates of change, with rounding error set to 0."""
     blocking_ray: Point | None = None
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether rounding error has made the set wrong for more than the next 1e-4 of the distance.
+
+        Close to the greatest load, rates reach 1e5 and magnify rounding error in the inputs as much.
+        """
+        if self.margin.min() >= -_DRIFT:
+            return False
+        of_values = _DRIFT + 10 * TIE * np.abs(self.rate.value).max()
+        of_prices = (
+            _DRIFT * max(1.0, np.abs(self.point.prices).max() / 100)
+            + 10 * TIE * np.abs(self.rate.prices).max()
+        )
+        allowed = np.where(np.tile(self.active.side == FREE, 2), of_values, of_prices)
+        return not (self.margin + 1e-4 * np.maximum(self.trend, 0) >= -allowed).all()
 
     @property
     def is_instant(self) -> bool:
@@ -136,6 +156,7 @@ class _Path:
         here = self.start.moved(self.direction, distance)
         point, rate = active.solve(here), active.solve(self.direction)
         margin = margins(side, here, point)
+        margin[: self._size][self._equality & (side != FREE)] = np.inf
         trend = self._without_noise(margins(side, self.direction, rate), rate)
 
         shifted: list[Vector] = []
@@ -174,7 +195,7 @@ class _Path:
             taken_up, scale = np.abs(moves).max(initial=0), np.abs(ray.value).max()
         else:
             taken_up, scale = np.abs(moves * slopes).max(initial=0), np.abs(ray.multiplier).max()
-        if taken_up > NOISE * max(scale, 1.0):
+        if taken_up > _PLAINLY_REGULAR * max(scale, 1.0):
             return {variable: new_side}, None
 
         trend = self._without_noise(margins(side, push, ray), ray)
@@ -189,7 +210,10 @@ class _Path:
             values[opposite] = self._shift.upper[variable] - self._shift.lower[variable]
             return values
 
-        second, _ = _ratio_test(margin, trend, shifted, np.inf)
+        second, run = _ratio_test(margin, trend, shifted, np.inf)
+        # A nearly singular set lasts for a step too short to compute, so pass straight through it.
+        if taken_up > NOISE * max(scale, 1.0) and run * float(moves @ (moves * slopes)) > 10 * TIE:
+            return {variable: new_side}, None
         if second is None:
             return {variable: new_side}, ray
         if second == opposite:

@@ -39,6 +39,8 @@ def repair(
             continue
         back = target.zeros().moved(away, -1 / length)
         for step in follow(active, target.moved(away, 1.0), back, length):
+            if step.is_lost:
+                break
             active, steps = step.active, steps + 1
             deadline.remaining()
             if steps > most_steps:

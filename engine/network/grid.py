@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import structural_rank
 from scipy.sparse.linalg import splu
 
 from ..arrays import Indices, Matrix, Sparse, Vector
@@ -18,9 +17,11 @@ _ZERO = 1e-9
 
 def factorise(matrix: Sparse, **options: Any) -> Any:
     """The sparse LU factors of a square matrix, or None if it is singular."""
-    # SuperLU can crash the process on a matrix whose pattern alone makes it singular.
-    if not matrix.diagonal().all() and structural_rank(matrix) < matrix.shape[0]:
-        return None
+    if not matrix.diagonal().all():
+        # SuperLU can crash the process if the pattern alone is singular. Stored zeros prevent that.
+        entries, diagonal = matrix.tocoo(), np.arange(matrix.shape[0])
+        where = np.concatenate([entries.row, diagonal]), np.concatenate([entries.col, diagonal])
+        matrix = sparse.csc_array((np.concatenate([entries.data, 0.0 * diagonal]), where), shape=matrix.shape)
     try:
         return splu(matrix, relax=1, panel_size=1, **options)
     except RuntimeError:

@@ -23,9 +23,6 @@ SHORTEST = 1e-7
 BEYOND = 1.25
 """How far a walk that nothing stops is shown, as a multiple of the last level that matters."""
 
-_DRIFT = 1e-5
-"""A margin this far below zero, in MW or per $100/MWh of the top price, means the path has been lost."""
-
 _HOPS = (1e-5, 1e-4, 1e-3, 1e-2)
 """How far past a point, in MW, to solve afresh if the path cannot get beyond it."""
 
@@ -206,7 +203,8 @@ class _Leg:
         ):
             self.deadline.remaining()
             if step.end - step.start > SHORTEST:
-                _require_on_path(step, inputs)
+                if step.is_lost:
+                    raise AbandonedError
                 seen, self._hop_sizes = set(), iter(_HOPS)
                 yield _segment(step, piece, sign)
                 if self.result.line.has_gone_far_enough(step.point.prices):
@@ -233,19 +231,6 @@ class _Leg:
             self.level = level
             return
         raise SolverError("The solver could not get past this point.")
-
-
-def _require_on_path(step: Step, inputs: Inputs) -> None:
-    """Close to the greatest load, rates reach 1e5 and magnify rounding error in the level as much."""
-    free = np.tile(step.active.side == FREE, 2)
-    of_values = _DRIFT + SHORTEST * np.abs(step.rate.value).max()
-    of_prices = (
-        _DRIFT * max(1.0, np.abs(step.point.prices).max() / 100) + SHORTEST * np.abs(step.rate.prices).max()
-    )
-    soon = step.margin + _HOPS[1] * np.maximum(step.trend, 0)
-    signed = free | np.tile(inputs.lower < inputs.upper, 2)
-    if not (soon >= -np.where(free, of_values, of_prices))[signed].all():
-        raise AbandonedError
 
 
 def _segment(step: Step, piece: Piece, sign: int) -> Segment:

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from engine import InfeasibleError, clear, read_case, trace_load, trace_rating
-from engine.analysis.tracing import walk
-from engine.clearing.outcomes import AbandonedError
+from engine.clearing.path import Step
 from tests.markets import edited, feasible_markets
 from tests.oracle import least_cost, most_load
 
@@ -120,16 +119,10 @@ def test_public_cases_reach_the_most_load_of_a_separate_model(name):
 
 
 def test_a_lost_path_is_picked_up_by_a_counted_re_solve(monkeypatch):
-    case, check, calls = read_case("sample:pjm5"), walk._require_on_path, []
-    want = trace_load(case).segments
-
-    def fail_once(*arguments):
-        calls.append(check(*arguments))
-        if len(calls) == 2:
-            raise AbandonedError
-
-    monkeypatch.setattr(walk, "_require_on_path", fail_once)
-    trace = trace_load(case)
+    clearing = clear(read_case("sample:pjm5"))
+    want, answers = trace_load(clearing).segments, iter([False, True])
+    monkeypatch.setattr(Step, "is_lost", property(lambda _: next(answers, False)))
+    trace = trace_load(clearing)
     assert trace.segments["to_mw"].tolist() == pytest.approx(want["to_mw"].tolist())
     assert trace.summary["resolves"] == 1
     assert "1 re-solve" in trace.warnings[0]
