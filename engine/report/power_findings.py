@@ -22,7 +22,7 @@ def _move(found: Mapping[Any, Any]) -> str:
     """What the best response does, from a row or summary with the columns of the screen."""
     withheld, rise, gain = (found[key] for key in ("withheld_mw", "price_rise", "gain"))
     if abs(withheld) < 1e-6:
-        move = "raising its offer, with no loss of output,"
+        move = "raising its offer, with no loss of output," if rise >= 0 else "lowering its offer"
     else:
         move = f"{'withholding' if withheld > 0 else 'adding'} {megawatts(abs(withheld))}"
     effect = f"{'lifts' if rise >= 0 else 'lowers'} its price by {dollars(abs(rise))}/MWh"
@@ -40,7 +40,7 @@ def who_and_why(screen: Detail) -> tuple[str, str]:
     firms = screen.tables["firms"]
     if firms.empty or not firms["gain"].max() > _WORTH_TELLING:
         nobody = "None of the firms traced" if firms["gain"].isna().any() else "No firm"
-        return f"{nobody} gains by withholding: rivals replace its output too cheaply.", ""
+        return f"{nobody} gains by withholding: its price would not rise enough, within the cap.", ""
     top = firms.iloc[0].to_dict()
     scope = " of the firms traced" if firms["gain"].isna().any() else ""
     return f"{top['firm']} has the most market power{scope}: {_move(top)}", _cause(top)
@@ -152,6 +152,8 @@ def slopes_finding(result: Equilibrium) -> str:
 
 def equilibrium_finding(result: Equilibrium) -> str:
     summary = result.summary
+    if math.isnan(summary["average_lmp"]):
+        return "Once the chosen firms have moved, no bus has a price: nothing is left to respond to load."
     kind = "Cournot" if summary["kind"] == "cournot" else "supply function"
     lead = {
         "equilibrium": f"In the {kind} equilibrium",

@@ -51,7 +51,7 @@ def enabling_limit(curve: Curve, choice: Choice) -> str:
     sold *= np.nan_to_num(island_sums(solution, bought)) != 0
     adds = ((then - now) * grid.values(sold - bought))[grid.islands :]
     if adds.max(initial=0) < 0.01:
-        return _enabling_dc_line(solution, grid.prices(then - now))
+        return _enabling_dc_line(solution, grid.prices(then - now)) or _steepening_limit(curve)
     limit = np.array([np.argmax(adds)])
     sides = -np.sign((then if then[grid.islands + limit] else now)[grid.islands + limit]).astype(np.intp)
     return solution.market.limits.names(solution.market.case, limit, sides)[0]
@@ -63,6 +63,12 @@ def _enabling_dc_line(solution: Solution, price_rise: Vector) -> str:
     lines = np.flatnonzero((blocks.source == Source.DC_LINE) & (blocks.slope == 0))
     parted = np.abs(solution.program.injections.T @ price_rise)[lines]
     return solution.market.block_names(lines[[np.argmax(parted)]])[0] if parted.max(initial=0) >= 0.01 else ""
+
+
+def _steepening_limit(curve: Curve) -> str:
+    """The limit that takes most away from the derivative of the unit that moves most."""
+    limits = regression(curve.solution, int(curve.line.units[np.argmax(curve.line.shares)])).coefficients
+    return str(next(iter(limits["constraint"][limits["takes_away"] > 1e-9]), ""))
 
 
 def _idle_rivals(curve: Curve) -> Vector:

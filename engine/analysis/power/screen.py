@@ -73,7 +73,7 @@ def screen(
     notes = []
     if skipped := int(by_unit["gain"].isna().sum()):
         notes.append(
-            f"Gains are traced for the {most:,} units with most output to withhold, and are blank for "
+            f"Gains are traced for the {most:,} units with most output to withhold, and not for "
             f"the other {skipped:,}."
         )
     if by_firm["at_cap"].any() or by_unit["at_cap"].any():

@@ -106,7 +106,7 @@ def test_the_screen_agrees_with_the_details_and_says_what_it_skips():
         assert unit.gain == pytest.approx(result.unit(unit.unit).summary["gain"])
     short = result.screen(most=2)
     assert short.tables["units"]["gain"].isna().any()
-    assert "blank for the other" in short.warnings[0]
+    assert "not for the other" in short.warnings[0]
 
 
 @pytest.mark.parametrize("firms", [1, 2, 4])

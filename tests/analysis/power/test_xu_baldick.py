@@ -132,3 +132,8 @@ def test_properties_1_and_2(seed):
 
 def test_property_2_is_not_strict_for_a_limit_with_no_coefficient():
     assert fit(np.ones(2), np.array([[1 / 3], [-1 / 3]]), np.ones(2)).error == pytest.approx(2)
+
+
+def test_the_screen_of_example_2_names_the_full_line():
+    top = residual(read_case("sample:four_bus")).screen().tables["firms"].iloc[0]
+    assert top["enabled_by"] == clear(read_case("sample:four_bus")).constraints["constraint"][0]
