@@ -41,6 +41,13 @@ class Case:
         problems += faults + find_problems(self._tables, self._positions, self._base_mva)
         if problems:
             raise invalid_case(problems)
+        self._arrays = {
+            (table, name): cells.to_numpy()
+            for table, frame in self._tables.items()
+            for name, cells in frame.items()
+        }
+        for array in self._arrays.values():
+            array.flags.writeable = False
         self._labels = Labels(self._tables, self._positions)
 
     def __repr__(self) -> str:
@@ -87,7 +94,7 @@ class Case:
 
 def column(case: Case, table: str, name: str) -> NDArray[Any]:
     """One column as a read-only array, without the cost of copying its table."""
-    return case._tables[table][name].to_numpy()
+    return case._arrays[table, name]
 
 
 def positions(case: Case, table: str, name: str) -> Indices:

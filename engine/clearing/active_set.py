@@ -1,5 +1,7 @@
 """An active set, from which a solution and all its sensitivities come."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..arrays import Indices
@@ -21,6 +23,11 @@ class ActiveSet:
         self.rows: Indices = np.flatnonzero(side[program.blocks :] != FREE)
         kind = DenseSystem if program.curvature is None else SparseSystem
         self.system = kind(program, self.marginal, self.rows)
+
+    @cached_property
+    def point(self) -> Point:
+        """The solution for the program's own inputs."""
+        return self.solve(self.program.inputs)
 
     def changed(self, changes: dict[int, int]) -> "ActiveSet":
         """The set with these variables on these sides."""

@@ -186,5 +186,5 @@ def _least_relief(relaxed: Market, deadline: Deadline) -> tuple[Point, Vector]:
     try:
         point = interior_point(program, deadline)
     except AbandonedError:
-        point = solve(program, deadline).solve(program.inputs)
+        point = solve(program, deadline).point
     return point, program.step(point.value[: program.blocks])

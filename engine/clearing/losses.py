@@ -89,14 +89,14 @@ def _finish(market: Market, deadline: Deadline, point: Point, state: Vector) -> 
             active = repair(
                 convex, make_regular(convex, side, point.value), deadline, None if active else point
             )
-        point = active.solve(active.program.inputs)
+        point = active.point
         state, move = _advance(market, active.program, point)
         if newton and move < _ARRIVED_MW:
             solution = Solution(market, active, point, state)
             if max(violations(solution).values()) <= TOLERANCE / 2:
                 if faced or (active := facing_more_load(active, deadline)) is solution.active:
                     return solution
-                faced, point = True, active.solve(program.inputs)
+                faced, point = True, active.point
     raise AbandonedError
 
 
@@ -105,7 +105,7 @@ def _still_optimal(program: Program, active: ActiveSet) -> ActiveSet | None:
         same = ActiveSet(program, active.side)
     except AbandonedError:
         return None
-    margin = margins(same.side, program.inputs, same.solve(program.inputs))
+    margin = margins(same.side, program.inputs, same.point)
     signed = np.tile((program.inputs.lower < program.inputs.upper) | (same.side == FREE), 2)
     return same if (margin[signed] >= -SETTLED).all() else None
 

@@ -185,7 +185,7 @@ class _Path:
         side, size = self.active.side, self._size
         variable, new_side = self._event(first)
         program = self.active.program
-        if new_side == FREE and variable < program.blocks and program.slope[variable] > 0:
+        if variable < program.blocks and self._is_plainly_regular(variable, new_side):
             return {variable: new_side}, None
         push = pushing(self.start, side, variable, new_side)
         ray = self.active.solve(push)
@@ -219,6 +219,19 @@ class _Path:
         if second == opposite:
             return {variable: -int(side[variable])}, None
         return dict([(variable, new_side), self._event(second)]), None
+
+    def _is_plainly_regular(self, block: int, new_side: int) -> bool:
+        """Whether a block can change side alone, as far as the small system tells without the network."""
+        active = self.active
+        if new_side == FREE:
+            return bool(active.program.slope[block] > 0)
+        if active.program.curvature is not None or len(active.marginal) == len(active.rows):
+            return False
+        moves, prices = active.system.solve(
+            np.zeros(len(active.rows)), (active.marginal == block).astype(float)
+        )
+        taken_up = np.abs(moves * active.program.slope[active.marginal]).max()
+        return bool(taken_up > _PLAINLY_REGULAR * np.abs(prices).max(initial=1.0))
 
     def _event(self, margin: int) -> tuple[int, int]:
         """The variable whose margin this is, and the side that it takes when the margin runs out."""

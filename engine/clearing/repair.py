@@ -28,12 +28,12 @@ def repair(
     target, steps = program.inputs, 0
     active = ActiveSet(program, side)
     for _ in range(_ROUNDS):
-        away = _excuse(active, target, target.zeros())
+        away = _excuse(active)
         if away is None:
             return active
         if near is not None:
             anchor = _anchor(active, near)
-            away, near = _excuse(active, target, anchor) or anchor, None
+            away, near = _excuse(active, anchor) or anchor, None
         length = max(float(np.abs(part).max()) for part in (away.cost, away.lower, away.upper))
         if length == 0:
             continue
@@ -51,10 +51,12 @@ def repair(
     raise AbandonedError
 
 
-def _excuse(active: ActiveSet, target: Inputs, away: Inputs) -> Inputs | None:
-    """`away` plus what makes the set optimal for `target + away`, or None if it already is."""
-    inputs, side = target.moved(away, 1.0), active.side
-    below, above = margins(side, inputs, active.solve(inputs)).reshape(2, -1)
+def _excuse(active: ActiveSet, away: Inputs | None = None) -> Inputs | None:
+    """`away` plus what makes the set optimal for the inputs moved by it, or None if it already is."""
+    target, side = active.program.inputs, active.side
+    inputs = target.moved(away, 1.0) if away else target
+    below, above = margins(side, inputs, active.solve(inputs) if away else active.point).reshape(2, -1)
+    away = away or target.zeros()
     if not (np.isfinite(below) | (below > 0)).all():
         raise SingularError
     free = side == FREE

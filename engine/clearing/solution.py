@@ -29,7 +29,7 @@ class Solution:
     @classmethod
     def of(cls, market: Market, active: ActiveSet) -> "Solution":
         program = active.program
-        point = active.solve(program.inputs)
+        point = active.point
         return cls(
             market, active, point, program.grid.equations.origin + program.step(point.value[: program.blocks])
         )

@@ -63,7 +63,7 @@ def facing_more_load(active: ActiveSet, deadline: Deadline) -> ActiveSet:
     """
     program = active.program
     free = np.tile(active.side == FREE, 2)
-    if not (margins(active.side, program.inputs, active.solve(program.inputs))[free] <= TIE).any():
+    if not (margins(active.side, program.inputs, active.point)[free] <= TIE).any():
         return active
     growth = program.inputs.zeros()
     network = program.grid.network

@@ -36,7 +36,7 @@ def furthest_load(market: Market, pattern: Vector, sign: int, deadline: Deadline
         try:
             point = interior_point(growing, deadline, exact=True)
         except AbandonedError:
-            point = solve(growing, deadline).solve(growing.inputs)
+            point = solve(growing, deadline).point
     except UnboundedProgramError:
         return np.inf
     except InfeasibleProgramError:
