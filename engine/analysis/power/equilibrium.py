@@ -74,6 +74,11 @@ def equilibrium(
     )
     everyone, deadline = Firms(market), Deadline()
     chosen, notes = _players(market, everyone, firms)
+    if clearing.summary["max_lmp"] > price_cap:
+        notes.append(
+            f"The present prices reach {dollars(clearing.summary['max_lmp'])}/MWh, above the cap. Load goes "
+            "unserved at the cap in the competitive result too, so that may differ from the clearing."
+        )
     with user_errors():
         competitive = solve_market(market, deadline)
         game = _GAMES[kind](competitive, [everyone.members(firm) for firm in chosen], price_cap, deadline)

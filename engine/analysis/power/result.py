@@ -12,7 +12,7 @@ from ...case import column, labels, positions
 from ...clearing import Clearing
 from ...clearing.outcomes import Deadline, user_errors
 from ...errors import InputError
-from ...text import counted
+from ...text import counted, dollars
 from ..marginal_buses import bus_frame
 from . import concentration
 from .derivatives import bus_derivatives, unit_derivatives
@@ -67,6 +67,11 @@ class ResidualDemand:
         return (*self._caveats(), *self._clearing.warnings)
 
     def _caveats(self) -> Iterator[str]:
+        if above := int((self.units["lmp"] > self._cap).sum()):
+            yield (
+                f"The price at {counted(above, 'unit')} is already above the cap of "
+                f"{dollars(self._cap, 0)}/MWh, so no gain from raising it is counted. Raise the cap."
+            )
         if not self.summary["sloped_marginal_offers"]:
             yield (
                 "No sloped offer or bid is marginal, so prices move only in steps. Each derivative is either "
