@@ -65,7 +65,13 @@ def _guarded(draw: Callable[[], None]) -> None:
 @st.fragment
 def sections(contents: Mapping[str, Callable[[], None]], key: str) -> None:
     """Tabs, of which only the open one is computed. Changing tab leaves the rest of the page alone."""
-    for tab, draw in zip(st.tabs(list(contents), key=key, on_change="rerun"), contents.values(), strict=True):
+    # Streamlit forgets a widget's state while another page is shown.
+    last_open = st.session_state.setdefault("last_open_tabs", {})
+    if key not in st.session_state and last_open.get(key) in contents:
+        st.session_state[key] = last_open[key]
+    tabs = st.tabs(list(contents), key=key, on_change="rerun")
+    for tab, (label, draw) in zip(tabs, contents.items(), strict=True):
         if tab.open:
+            last_open[key] = label
             with tab:
                 _guarded(draw)

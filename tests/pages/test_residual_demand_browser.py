@@ -47,3 +47,14 @@ def test_names_show_as_typed(visit, expect, marked_up_case):
     page.get_by_role("tab", name="Owner").click()
     expect(chart(page, "ways_profit").locator(".legend")).to_contain_text("`code`")
     expect(page.locator(".katex, img[src=x], a[href=y]")).to_have_count(0)
+
+
+def test_the_open_tab_survives_a_visit_to_another_page(visit, expect):
+    page = visit("/residual_demand")
+    page.get_by_role("tab", name="Owner").click()
+    expect(chart(page, "ways_profit")).to_be_visible()
+    page.get_by_role("link", name="Load growth").click()
+    expect(chart(page, "growth_prices")).to_be_visible()
+    page.get_by_role("link", name="Residual demand").click()
+    expect(page.get_by_role("tab", name="Owner")).to_have_attribute("aria-selected", "true")
+    expect(chart(page, "ways_profit")).to_be_visible()
