@@ -13,7 +13,8 @@ def megawatts(value: float) -> str:
     """1,234.5 MW, with three significant digits below 10 MW."""
     if 0 < abs(value) < 10:
         return f"{value:.3g} MW"
-    return f"{value + 0.0:,.1f}".removesuffix(".0") + " MW"
+    # Two routes to 396.25 must print alike, whichever side of it rounding error leaves them.
+    return f"{round(float(value), 5) + 0.0:,.1f}".removesuffix(".0") + " MW"
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:

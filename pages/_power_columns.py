@@ -15,7 +15,7 @@ impact = partial(Heading, unit=IMPACT, digits=4, infinite="Unbounded")
 POWER: Mapping[str, Heading] = {
     "firm": Heading("Firm", help="An owner. A unit with no owner is a firm of its own."),
     "capacity_mw": Heading("Capacity", "MW", 1, "The greatest output of its units.", infinite="Unlimited"),
-    "share": Heading("Share", "%", 1, "Its share of all output.", missing="No output"),
+    "share": Heading("Share of output", "%", 1, "Its part of what all units produce.", missing="No output"),
     "rsi": _index(
         "RSI",
         help="Residual supply index: all other firms' supply over what is needed. Below 1 it is pivotal. "

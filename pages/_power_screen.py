@@ -1,5 +1,7 @@
 """The tabs that cover every supplier: the ranking, the network and the three-supplier test."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -9,7 +11,7 @@ from engine.report.power_figures import MEASURES
 from engine.report.power_findings import relief_finding
 from engine.text import counted, listed
 from pages import _diagram, _text
-from pages._power_columns import meaning, table
+from pages._power_columns import POWER, meaning, table
 from pages._power_study import Study
 from pages._widgets import chart, one_of, remembered
 
@@ -55,7 +57,8 @@ def ranking(study: Study) -> None:
     st.subheader("Firms", anchor=False, help=meaning("firm"))
     outcome = "gain", "withheld_mw", "price_rise", "at_cap"
     structure = "rsi", "pivotal", "share", "capacity_mw", "units"
-    table(firms, "firms", columns=("firm", *outcome, "enabled_by", "way", *structure))
+    headings = {**POWER, "pivotal": replace(POWER["pivotal"], label="Pivotal for the system")}
+    table(firms, "firms", headings=headings, columns=("firm", *outcome, "enabled_by", "way", *structure))
     st.subheader(
         "Units", anchor=False, help="Each on its own, with its owner's other units responding as rivals."
     )
@@ -87,7 +90,9 @@ def three_suppliers(study: Study) -> None:
     failing = tests["constraint"][tests["jointly_pivotal"]].nunique()
     verb = "fails" if failing == 1 else "fail"
     st.subheader(
-        f"Of {counted(len(binding), 'binding limit')}, {failing:,} {verb} the test",
+        f"Of {counted(len(binding), 'binding limit')}, {failing:,} {verb} the test"
+        if failing
+        else "No binding limit fails the test",
         anchor=False,
         help=_TEST_HELP,
     )

@@ -7,9 +7,19 @@ import streamlit as st
 
 import engine
 from engine.case import column
+from engine.report.overview import case_summary
 from engine.report.trace_findings import headroom_finding, next_event_finding, next_level, range_finding
 from engine.text import dollars, megawatts
-from pages import _failures, _growth_controls, _settings, _text, _trace_sections, _trace_studies, _traces
+from pages import (
+    _failures,
+    _growth_controls,
+    _settings,
+    _state,
+    _text,
+    _trace_sections,
+    _trace_studies,
+    _traces,
+)
 from pages._traces import Reach
 from pages._widgets import KeyFigure, key_figures, remembered, sections
 
@@ -63,6 +73,9 @@ def failure(error: engine.NodalisError) -> None:
         label = f"Trace with a shortage price of {dollars(price, 0)}/MWh"
         st.button(label, on_click=_settings.change, kwargs={"shortage_price": price}, type="primary")
 
+
+if _state.of_case(case_summary)["units_without_offers"]:
+    _failures.clearing_or_stop(model="dc")
 
 # The finding heads the page, though it follows from the controls below it.
 top = st.container()

@@ -86,6 +86,7 @@ def totals(study: Study) -> list[KeyFigure]:
     summary, firms, relief = study.result.summary, study.screen.tables["firms"], study.result.counterflow
     hhi = "Herfindahl-Hirschman index: the sum of squared percentage shares. One firm has 10,000."
     largest, needed = firms["gain"].max(), firms["must_supply_mw"]
+    on_network = counted(int((needed > 0).sum()), "firm") + (" found" if needed.isna().any() else "")
     return [
         KeyFigure(
             "Largest gain", "None" if math.isnan(largest) else amount(largest, "$/h", 0), meaning("gain")
@@ -102,9 +103,10 @@ def totals(study: Study) -> list[KeyFigure]:
         ),
         KeyFigure(
             "Pivotal on the network",
-            counted(int((needed > 0).sum()), "firm") + (" found" if needed.isna().any() else ""),
+            on_network if study.clearing.summary["shortage_price"] is None else "Not tested",
             "If such a firm keeps withholding in the way that gains it most, the market becomes infeasible. "
-            "More may be pivotal beyond the price cap, or among those not traced.",
+            "More may be pivotal beyond the price cap, or among those not traced. With a shortage "
+            "price the market is never infeasible, so it is not tested.",
         ),
         KeyFigure(
             "Pivotal for relief",

@@ -74,7 +74,8 @@ class Diagnosis:
         if len(causes):
             pairs = zip(causes["constraint"], causes["limit_mw"], strict=True)
             names = listed([f"{name} ({megawatts(mw)})" for name, mw in pairs])
-            sentences.append(f"{counted(len(causes), 'limit causes', 'limits cause')} this: {names}.")
+            verbs = ("limit adds to", "limits add to") if sentences else ("limit causes", "limits cause")
+            sentences.append(f"{counted(len(causes), *verbs)} this: {names}.")
         if self.full_dc_lines:
             sentences.append(f"More room on DC line {listed(self.full_dc_lines)} would help.")
         return sentences

@@ -46,9 +46,14 @@ def comparison_sentences(comparison: Comparison) -> tuple[str, str]:
         scope = " of an island" if comparison.clearing.buses["island"].max() > 1 else ""
         return sentence, f"Differences between buses{scope} stay the same, so congestion rights pay the same."
     worst = paths.iloc[0]
+    cause = (
+        " No limit binds: some policies count what losses add between the marginal buses as congestion."
+        if comparison.clearing.constraints.empty
+        else ""
+    )
     return sentence, (
         f"A congestion right from bus {worst['source_name']} to bus {worst['sink_name']} is affected most: "
-        f"it pays from {dollars(worst['least_payout'])} to {dollars(worst['most_payout'])}/MWh."
+        f"it pays from {dollars(worst['least_payout'])} to {dollars(worst['most_payout'])}/MWh.{cause}"
     )
 
 

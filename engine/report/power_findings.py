@@ -137,7 +137,7 @@ def best_response_finding(detail: Detail) -> str:
     who = summary.get("name") or summary["firm"]
     if summary["gain"] <= _WORTH_TELLING:
         return f"{who} does best where it is: no other output that was tried earns more."
-    way = f" ({summary['way']})" if "way" in summary else ""
+    way = f" ({summary['way']})" if summary.get("way", who) != who else ""
     return f"The best response of {who}{way}: {_move(summary)} {_cause(summary)}"
 
 

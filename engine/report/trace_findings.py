@@ -55,6 +55,8 @@ def headroom_finding(trace: Trace, bus: int | str) -> str:
     if not room > _SAME_MW:
         return f"Bus {name} can take no new load that would be served in full."
     lead = f"Bus {name} can take {megawatts(room) if math.isfinite(room) else 'any amount'} of new load."
+    if summary["shortage_price"] is not None and math.isfinite(room):
+        lead += " Beyond that, some load goes unserved."
     ahead = prices[prices["to_mw"] > now + _SAME_MW].dropna()
     if ahead.empty or summary["from_mw"] > now + _SAME_MW:
         return lead

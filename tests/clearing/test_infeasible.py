@@ -87,3 +87,9 @@ def test_where_all_load_is_shed_one_more_mw_is_shed_too():
     assert result.buses.loc[1, ["lmp_low", "lmp", "lmp_high"]].tolist() == [1000] * 3
     summary = explain_price(result, 2).summary
     assert (summary["direction"], summary["resolved_cost"]) == ("more", pytest.approx(1000))
+
+
+def test_a_limit_only_adds_to_a_shortage_of_capacity():
+    error = diagnosis(small([0, 150], [(1, 0, 100, 10)], [(1, 2, 0.1, 80)]))
+    assert "short by 70 MW" in str(error)
+    assert "1 limit adds to this" in str(error)

@@ -130,9 +130,9 @@ def test_other_settings_keep_every_tab_working(app):
     "case", ["sample:demo", "sample:ieee118", *AWKWARD], ids=lambda case: str(case).split("/")[-1]
 )
 def test_every_tab_gives_a_result_or_a_reason(start, case):
-    app = start(case, PAGE)
+    app, reason = start(case, PAGE), "has no offers" if "no_offers" in str(case) else "nothing to trace"
     for _ in tour(app):
-        assert app.get("plotly_chart") or "nothing to trace" in text(app)
+        assert app.get("plotly_chart") or reason in text(app)
 
 
 def test_names_stay_text(start, marked_up_case):
@@ -142,3 +142,9 @@ def test_names_stay_text(start, marked_up_case):
     for _ in tour(app):
         assert_no_names_in_markdown(app)
     assert "line $a$-<b>x</b>" in text(app)
+
+
+def test_a_case_without_offers_is_not_blamed_on_the_pattern(start, awkward):
+    said = text(start(awkward / "no_offers.m", PAGE))
+    assert "cannot be cleared as it stands" in said
+    assert "pattern" not in said

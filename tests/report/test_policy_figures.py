@@ -5,7 +5,7 @@ import pytest
 from engine import clear, decompose, read_case
 from engine.analysis.comparison import Comparison
 from engine.report import policy_figures
-from engine.report.policy_findings import limit_finding
+from engine.report.policy_findings import comparison_sentences, limit_finding
 
 
 @pytest.fixture(scope="module")
@@ -59,3 +59,11 @@ def test_many_limits_share_a_row_of_the_heat_map():
     assert figure.layout.yaxis.ticktext[::12] == ("L29", "18 other limits")
     assert np.sum(figure.data[0].z, axis=0).tolist() == [435, -217.5]
     assert limit_finding(shares).endswith("from -$14.50/MWh at bus B to $29.00/MWh at bus A.")
+
+
+def test_a_payout_without_a_binding_limit_is_explained(comparison):
+    clearing = clear(read_case("sample:ieee14"), "losses")
+    assert clearing.constraints.empty
+    free = Comparison(clearing, {how: decompose(clearing, how) for how in ("load", "independent")})
+    assert "No limit binds" in comparison_sentences(free)[1]
+    assert "No limit binds" not in comparison_sentences(comparison)[1]
