@@ -159,3 +159,10 @@ def test_names_stay_text(start, marked_up_case):
     assert "$o$ has the most market power" in text(app)
     for _ in tour(app):
         assert_no_names_in_markdown(app)
+
+
+def test_a_low_cap_does_not_take_the_place_of_the_note_on_stepped_offers(start):
+    app = start("sample:pjm5", PAGE)
+    choose(app, "power_cap", 25.0)
+    assert "No elastic supply or demand. No sloped offer or bid is marginal" in text(app)
+    assert "already above the cap" in text(app)

@@ -67,16 +67,17 @@ class ResidualDemand:
         return (*self._caveats(), *self._clearing.warnings)
 
     def _caveats(self) -> Iterator[str]:
-        if above := int((self.units["lmp"] > self._cap).sum()):
-            yield (
-                f"The price at {counted(above, 'unit')} is already above the cap of "
-                f"{dollars(self._cap, 0)}/MWh, so no gain from raising it is counted. Raise the cap."
-            )
+        # The dashboard relies on this one coming first.
         if not self.summary["sloped_marginal_offers"]:
             yield (
                 "No sloped offer or bid is marginal, so prices move only in steps. Each derivative is either "
                 "unbounded (a rival's flat offer holds the price) or zero (the price jumps at once). The "
                 "residual demand curves, and the gain from withholding, are then the answer."
+            )
+        if above := int((self.units["lmp"] > self._cap).sum()):
+            yield (
+                f"The price at {counted(above, 'unit')} is already above the cap of "
+                f"{dollars(self._cap, 0)}/MWh, so no gain from raising it is counted. Raise the cap."
             )
         if kinks := int(self.units["kink"].sum()):
             yield (

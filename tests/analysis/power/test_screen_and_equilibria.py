@@ -190,7 +190,7 @@ def test_a_screen_that_stops_at_the_cap_does_not_deny_that_a_unit_is_pivotal():
 def test_a_cap_below_the_present_prices_is_told():
     dearer = int((residual_demand(PJM5).units["lmp"] > 25).sum())
     assert (
-        f"price at {dearer} units is already above the cap" in residual_demand(PJM5, price_cap=25).warnings[0]
+        f"price at {dearer} units is already above the cap" in residual_demand(PJM5, price_cap=25).warnings[1]
     )
     assert "present prices reach $35.00/MWh" in equilibrium(PJM5, firms=["Alta"], price_cap=25).warnings[0]
     assert "above the cap" not in " ".join(residual_demand(PJM5).warnings)
