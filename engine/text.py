@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+HALF_CENT = 0.005
+"""An amount of money below this prints as zero."""
+
 
 def dollars(value: float, digits: int = 2) -> str:
     """$1,234.50, or -$3.00."""

@@ -12,7 +12,7 @@ from pages import _policies, _state, _tables, _text
 from pages._columns import RESULTS, Heading
 from pages._policies import SLACKS, Policy
 from pages._policy_sections import policy_picker, shown_buses
-from pages._widgets import chart, remembered
+from pages._widgets import chart, one_of
 
 
 def _ratio(title: str, meaning: str) -> Heading:
@@ -84,18 +84,9 @@ def factors(comparison: Comparison) -> None:
     if policy.kind in SLACKS:
         tables["loss_factors"] = comparison.policies[label].buses[["bus", "name", "weight", "loss_factor"]]
     names = [name for name in _FACTORS if name in tables and tables[name].shape[1] > 2]
-    name = (
-        st.segmented_control(
-            "Factors",
-            names,
-            format_func=lambda name: _FACTORS[name].label,
-            required=True,
-            help="Weights or one bus give loss and shift factors. "
-            "The independent policy gives G, zeta, W and Z^W.",
-            wrap=True,
-            **remembered("factor_table", names[0], names),
-        )
-        or names[0]
+    help = "Weights or one bus give loss and shift factors. The independent policy gives G, zeta, W and Z^W."
+    name = one_of(
+        "Factors", {name: _FACTORS[name].label for name in names}, "factor_table", names[0], help=help
     )
     _text.sentence(_FACTORS[name].help)
     _factor_table(name, tables[name], comparison, rows)

@@ -11,7 +11,6 @@ import engine
 from engine.case import column
 from engine.report.network_figure import Colouring
 from engine.report.theme import LOW_TO_HIGH
-from engine.text import dollars
 from pages import _diagram, _settings, _state, _tables, _text
 from pages._columns import Heading
 
@@ -80,18 +79,13 @@ def _infeasible(error: engine.InfeasibleError) -> None:
 
 
 def _ways_on(shortage_helps: bool) -> None:
-    settings, price = _settings.current(), _settings.SUGGESTED_SHORTAGE_PRICE
+    settings = _settings.current()
     clears_without_losses = settings["model"] != "dc" and _clears_without_losses()
     if clears_without_losses:
         _text.sentence("The case does clear in the DC model, which ignores losses.")
     with st.container(horizontal=True):
         if settings["shortage_price"] is None and shortage_helps:
-            st.button(
-                f"Clear with a shortage price of {dollars(price, 0)}/MWh",
-                on_click=_settings.change,
-                kwargs={"shortage_price": price},
-                type="primary",
-            )
+            _settings.shortage_button("Clear")
         if clears_without_losses:
             _settings.other_model_button()
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import streamlit as st
 
-import engine
 from engine.analysis.comparison import COMPONENTS, Comparison
 from engine.clearing import solution_of
 from engine.report import policy_figures
@@ -130,11 +129,7 @@ def rights(comparison: Comparison) -> None:
             width=160,
             **remembered("ftr_mw", 100.0),
         )
-    try:
-        path = comparison.path(str(buses["bus"].iloc[source]), str(buses["bus"].iloc[sink]), mw)
-    except engine.InputError as error:
-        _text.notice("error", str(error))
-        return
+    path = comparison.path(str(buses["bus"].iloc[source]), str(buses["bus"].iloc[sink]), mw)
     _text.sentence(path_finding(path, buses["name"].iloc[source], buses["name"].iloc[sink], mw))
     if apart := buses["island"].iloc[source] != buses["island"].iloc[sink]:
         _text.notice(

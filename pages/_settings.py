@@ -9,7 +9,7 @@ import streamlit as st
 
 from engine.text import dollars
 
-SUGGESTED_SHORTAGE_PRICE = 5000.0
+_SUGGESTED_SHORTAGE_PRICE = 5000.0
 MODELS = {"dc": "DC", "losses": "With losses"}
 
 
@@ -92,6 +92,12 @@ def other_model_button(wording: str = "") -> None:
         ("losses", "Clear with losses") if current()["model"] == "dc" else ("dc", "Use the DC model")
     )
     st.button(wording or label, on_click=change, kwargs={"model": other}, icon=":material/swap_horiz:")
+
+
+def shortage_button(verb: str) -> None:
+    price = _SUGGESTED_SHORTAGE_PRICE
+    label = f"{verb} with a shortage price of {dollars(price, 0)}/MWh"
+    st.button(label, on_click=change, kwargs={"shortage_price": price}, type="primary")
 
 
 def controls() -> None:

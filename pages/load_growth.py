@@ -9,7 +9,7 @@ import engine
 from engine.case import column
 from engine.report.overview import case_summary
 from engine.report.trace_findings import headroom_finding, next_event_finding, next_level, range_finding
-from engine.text import dollars, megawatts
+from engine.text import megawatts
 from pages import (
     _failures,
     _growth_controls,
@@ -69,9 +69,7 @@ def failure(error: engine.NodalisError) -> None:
         _text.notice("error", str(error))
     _text.sentence("Try another pattern or range below.")
     if isinstance(error, engine.InfeasibleError) and _settings.current()["shortage_price"] is None:
-        price = _settings.SUGGESTED_SHORTAGE_PRICE
-        label = f"Trace with a shortage price of {dollars(price, 0)}/MWh"
-        st.button(label, on_click=_settings.change, kwargs={"shortage_price": price}, type="primary")
+        _settings.shortage_button("Trace")
 
 
 if _state.of_case(case_summary)["units_without_offers"]:

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 import engine
-from engine.analysis.power.result import PRICE_CAP
+from engine.analysis.power.result import CURVES, PRICE_CAP
 from engine.case import labels
 from engine.report.power_findings import pivotal_finding, who_and_why
 from engine.report.theme import amount
@@ -25,7 +25,6 @@ from pages._power_columns import meaning
 from pages._power_study import Study
 from pages._widgets import KeyFigure, key_figures, remembered, sections
 
-CURVES = 60
 TABS = {
     "Ranking": _power_screen.ranking,
     "Network": _power_screen.network,

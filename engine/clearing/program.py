@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Indices, Matrix, Sparse, Vector
+from ..arrays import Indices, Mask, Matrix, Sparse, Vector
 from ..network.grid import Grid
 from ..network.network import scale_rows
 
@@ -83,6 +83,12 @@ class Program:
         if self.curvature is None:
             return sparse.csr_array((across.shape[1],) * 2)
         return across.T @ scale_rows(across, self.curvature)
+
+    @cached_property
+    def supplied(self) -> Mask:
+        """The buses of the islands in which any block injects."""
+        island = self.grid.network.island
+        return np.isin(island, island[np.diff(self.injections.indptr) > 0])
 
     def step(self, x: Vector) -> Vector:
         """The change of state from the grid's origin that these blocks bring about."""

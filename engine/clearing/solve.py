@@ -66,9 +66,7 @@ def facing_more_load(active: ActiveSet, deadline: Deadline) -> ActiveSet:
     if not (margins(active.side, program.inputs, active.point)[free] <= TIE).any():
         return active
     growth = program.inputs.zeros()
-    network = program.grid.network
-    supplied = network.island[np.diff(program.injections.indptr) > 0]
-    growth.injection[network.live_buses & np.isin(network.island, supplied)] = -1.0
+    growth.injection[program.grid.network.live_buses & program.supplied] = -1.0
     with suppress(AbandonedError):
         for _ in range(_MOST_BLOCKED_POCKETS):
             step = first_move(active, growth, deadline)

@@ -51,7 +51,7 @@ def check(options: Namespace) -> tuple[Results, str]:
     return Results(summary, case.warnings, {}), text
 
 
-def _cleared(options: Namespace) -> clearing.Clearing:
+def cleared_case(options: Namespace) -> clearing.Clearing:
     return clearing.clear(
         read_case(options.case),
         options.model,
@@ -61,7 +61,7 @@ def _cleared(options: Namespace) -> clearing.Clearing:
 
 
 def clear(options: Namespace) -> tuple[Results, str]:
-    result = _cleared(options)
+    result = cleared_case(options)
     summary, units = result.summary, result.units
     prices = result.buses.dropna(subset="lmp").sort_values("lmp", ascending=False, kind="stable")
     text = report(
@@ -89,7 +89,7 @@ def clear(options: Namespace) -> tuple[Results, str]:
 
 
 def explain(options: Namespace) -> tuple[Results, str]:
-    cleared = _cleared(options)
+    cleared = cleared_case(options)
     result = explain_price(cleared, options.bus)
     summary, warnings = result.summary, (*result.warnings, *cleared.warnings)
     text = report(
@@ -111,7 +111,7 @@ def explain(options: Namespace) -> tuple[Results, str]:
 
 def decompose(options: Namespace) -> tuple[Results, str]:
     result = decomposition.decompose(
-        _cleared(options),
+        cleared_case(options),
         options.policy,
         reference=options.reference,
         marginal_losses=options.marginal_losses,
@@ -129,7 +129,7 @@ def decompose(options: Namespace) -> tuple[Results, str]:
 
 
 def sensitivity(options: Namespace) -> tuple[Results, str]:
-    cleared = _cleared(options)
+    cleared = cleared_case(options)
     result = sensitivities.sensitivity(cleared, offer=options.offer, limit=options.limit, load=options.load)
     warnings = (*result.warnings, *cleared.warnings)
     sections = [

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..analysis.power.result import PRICE_CAP
+from ..analysis.power.result import CURVES, PRICE_CAP
 from ..clearing.market import MODELS
 from ..errors import InfeasibleError, InputError, NodalisError, SolverError
 from ..report.export import save, to_json
@@ -167,7 +167,7 @@ def _add_residual_options(command: argparse.ArgumentParser) -> None:
     )
     subject.add_argument("--firm", metavar="NAME", help="a firm, for its price impacts and ways to withhold")
     subject.add_argument(
-        "--curves", type=int, default=60, metavar="N", help="how many units the screen traces (60)"
+        "--curves", type=int, default=CURVES, metavar="N", help=f"how many units the screen traces ({CURVES})"
     )
     add("--withhold", type=float, metavar="MW", help="the MW to withhold (default: a tenth of the output)")
     add("--contract", type=float, default=0.0, metavar="MW", help="the MW that the unit has sold forward")
@@ -186,6 +186,7 @@ def _add_equilibrium_options(command: argparse.ArgumentParser) -> None:
 
 
 def _add_cap_and_market_options(command: argparse.ArgumentParser) -> None:
+    command.set_defaults(model="dc")
     command.add_argument(
         "--price-cap",
         type=float,

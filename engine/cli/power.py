@@ -4,20 +4,13 @@ from argparse import Namespace
 
 from ..analysis.power import equilibrium as equilibria
 from ..analysis.power.result import residual_demand
-from ..clearing import Clearing, clear
 from ..errors import InputError
-from ..formats import read_case
 from ..report import power_findings as findings
 from ..report.export import Results
+from .commands import cleared_case
 from .printing import report, section
 
 _GAINS = "gain", "withheld_mw", "price_rise", "enabled_by"
-
-
-def _cleared(options: Namespace) -> Clearing:
-    return clear(
-        read_case(options.case), load_scale=options.load_scale, shortage_price=options.shortage_price
-    )
 
 
 def residual(options: Namespace) -> tuple[Results, str]:
@@ -25,7 +18,7 @@ def residual(options: Namespace) -> tuple[Results, str]:
         raise InputError("--contract and --true-cost describe one unit, so they need --unit.")
     if options.withhold is not None and options.unit is None and options.firm is None:
         raise InputError("--withhold needs --unit or --firm.")
-    result = residual_demand(_cleared(options), price_cap=options.price_cap)
+    result = residual_demand(cleared_case(options), price_cap=options.price_cap)
     tables = result.tables
     if options.unit is not None:
         cost = tuple(options.true_cost) if options.true_cost else None
@@ -66,7 +59,9 @@ def residual(options: Namespace) -> tuple[Results, str]:
 
 def equilibrium(options: Namespace) -> tuple[Results, str]:
     firms = None if options.firms is None else filter(str.strip, options.firms.split(","))
-    result = equilibria.equilibrium(_cleared(options), options.kind, firms=firms, price_cap=options.price_cap)
+    result = equilibria.equilibrium(
+        cleared_case(options), options.kind, firms=firms, price_cap=options.price_cap
+    )
     players = result.units[result.units["strategic"]]
     text = report(
         findings.equilibrium_finding(result),

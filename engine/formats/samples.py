@@ -100,7 +100,7 @@ def list_samples() -> tuple[Sample, ...]:
         )
         for n in _IEEE_SIZES
     ]
-    return (*_demo(), *papers, *ieee, *_pglib())
+    return (_demo(), *papers, *ieee, *_pglib())
 
 
 def read_sample(name: str) -> Case:
@@ -123,13 +123,11 @@ def _advice(wanted: str) -> str:
     return f"The built-in cases are {listed(names, most=12)}."
 
 
-def _demo() -> list[Sample]:
+def _demo() -> Sample:
     path = _FOLDER / "demo.m"
-    if not path.is_file():
-        return []
     buses = shape_of(read_fields(path.read_text(encoding="utf-8"), path.name)["bus"])[0]
     description = "A fictional regional market with several owners, a load pocket and binding limits."
-    return [Sample("demo", "Demo market", description, "Demo", buses, path=path)]
+    return Sample("demo", "Demo market", description, "Demo", buses, path=path)
 
 
 def _pglib() -> list[Sample]:

@@ -8,9 +8,7 @@ from ..case import labels
 from ..clearing import Clearing, solution_of
 from ..clearing.blocks import Source
 from ..clearing.solution import Solution
-from ..text import counted, dollars, listed, megawatts
-
-_CENT = 0.005
+from ..text import HALF_CENT, counted, dollars, listed, megawatts
 
 
 def clearing_finding(clearing: Clearing) -> str:
@@ -24,11 +22,13 @@ def clearing_finding(clearing: Clearing) -> str:
         else ""
     )
     cheapest, dearest = extreme_buses(solution)
-    if solution.prices[dearest] - solution.prices[cheapest] >= _CENT:
+    if solution.prices[dearest] - solution.prices[cheapest] >= HALF_CENT:
         return lead + _spread(clearing, cheapest, dearest)
-    if summary["max_lmp"] - summary["min_lmp"] >= _CENT:
+    if summary["max_lmp"] - summary["min_lmp"] >= HALF_CENT:
         lines, blocks = labels(clearing.case).dc_lines, solution.market.blocks
-        full = (blocks.source == Source.DC_LINE) & (np.abs(solution.point.multiplier[: len(blocks)]) >= _CENT)
+        full = (blocks.source == Source.DC_LINE) & (
+            np.abs(solution.point.multiplier[: len(blocks)]) >= HALF_CENT
+        )
         stuck = listed([lines[line] for line in np.unique(blocks.element[full])], 2)
         return (
             lead
@@ -75,7 +75,7 @@ def _spread(clearing: Clearing, cheapest: int, dearest: int) -> str:
     one, are_flows = len(limits) == 1, (limits["kind"] != "angle").all()
     state = f"{'is' if one else 'are'} {'full' if are_flows else 'reached'}"
     culprit = listed(limits["constraint"].tolist(), 2)
-    losses = f" Losses account for {dollars(by_losses)}." if abs(by_losses) >= _CENT else ""
+    losses = f" Losses account for {dollars(by_losses)}." if abs(by_losses) >= HALF_CENT else ""
     priced = int(np.count_nonzero(binding.shadow_prices > 1e-6))
     if priced <= len(limits):
         return f"{culprit} {state}, so {effect}.{losses}"

@@ -6,9 +6,7 @@ import pandas as pd
 from ..analysis.comparison import Comparison
 from ..analysis.decomposition import Decomposition
 from ..analysis.sensitivity import Sensitivity
-from ..text import dollars, listed, megawatts
-
-_CENT = 0.005
+from ..text import HALF_CENT, dollars, listed, megawatts
 
 
 def decomposition_finding(decomposition: Decomposition) -> str:
@@ -17,7 +15,7 @@ def decomposition_finding(decomposition: Decomposition) -> str:
     if buses.empty:
         return "No bus has a price, so there is nothing to split."
     top = buses.iloc[int(np.argmax(buses["lmp"].round(8)))]
-    if (buses[["loss", "congestion"]].abs() < _CENT).all(axis=None):
+    if (buses[["loss", "congestion"]].abs() < HALF_CENT).all(axis=None):
         return "Every price is all energy: neither losses nor congestion add a cent at any bus."
     return (
         f"The dearest bus, {top['name']}, pays {dollars(top['lmp'])}/MWh: {dollars(top['energy'])} "
@@ -26,23 +24,18 @@ def decomposition_finding(decomposition: Decomposition) -> str:
     )
 
 
-def comparison_finding(comparison: Comparison) -> str:
-    """What the choice of policy changes at the buses, and what it leaves alone."""
-    return " ".join(comparison_sentences(comparison)).strip()
-
-
 def comparison_sentences(comparison: Comparison) -> tuple[str, str]:
-    """That finding in two parts: for the buses, and for congestion rights. The second may be empty."""
+    """What the choice of policy changes at the buses, and for congestion rights. The second may be empty."""
     buses, paths = comparison.ranked_buses(), comparison.ranked_paths(1)
-    if buses.empty or buses.filter(like="_spread").to_numpy().max() < _CENT:
+    if buses.empty or buses.filter(like="_spread").to_numpy().max() < HALF_CENT:
         return "These policies give the same split at every bus, to the cent.", ""
     moved = [
         f"{wording} by up to {dollars(spread)}"
         for name, wording in (("energy", "energy"), ("loss", "losses"), ("congestion", "congestion"))
-        if (spread := float(buses[f"{name}_spread"].max())) >= _CENT
+        if (spread := float(buses[f"{name}_spread"].max())) >= HALF_CENT
     ]
     sentence = f"No price changes with the policy, but its split does, per MWh: {listed(moved)}."
-    if paths.empty or paths["payout_spread"].iloc[0] < _CENT:
+    if paths.empty or paths["payout_spread"].iloc[0] < HALF_CENT:
         scope = " of an island" if comparison.clearing.buses["island"].max() > 1 else ""
         return sentence, f"Differences between buses{scope} stay the same, so congestion rights pay the same."
     worst = paths.iloc[0]
@@ -64,7 +57,7 @@ def path_finding(path: pd.DataFrame, source: str, sink: str, mw: float) -> str:
         f"Sending {megawatts(mw)} from bus {source} to bus {sink} is charged {dollars(least['charge'])}/h "
         "under every policy."
     )
-    if most["ftr_payout"] - least["ftr_payout"] < _CENT:
+    if most["ftr_payout"] - least["ftr_payout"] < HALF_CENT:
         return lead + (
             f" A congestion right pays back {dollars(least['ftr_payout'])}/h under each of them, "
             f"which leaves {dollars(least['unhedged'])}/h unhedged."
@@ -81,7 +74,7 @@ def limit_finding(shares: pd.DataFrame) -> str:
     cells = shares.iloc[:, 2:]
     limit = int(np.argmax(cells.abs().max()))
     adds = cells.iloc[:, limit]
-    if adds.abs().max() < _CENT:
+    if adds.abs().max() < HALF_CENT:
         return "No binding limit adds as much as a cent to any price."
     low, high = (shares["name"].iloc[int(pick(adds))] for pick in (np.nanargmin, np.nanargmax))
     return (

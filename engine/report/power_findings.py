@@ -8,9 +8,7 @@ import pandas as pd
 
 from ..analysis.power.detail import Detail
 from ..analysis.power.equilibrium import Equilibrium
-from ..text import counted, dollars, in_sentence, listed, megawatts
-
-_WORTH_TELLING = 0.005
+from ..text import HALF_CENT, counted, dollars, in_sentence, listed, megawatts
 
 
 def _figures(value: float) -> str:
@@ -38,7 +36,7 @@ def _cause(found: Mapping[Any, Any]) -> str:
 def who_and_why(screen: Detail) -> tuple[str, str]:
     """Who has the most market power, and what gives it that power. The second is empty if nobody has any."""
     firms = screen.tables["firms"]
-    if firms.empty or not firms["gain"].max() > _WORTH_TELLING:
+    if firms.empty or not firms["gain"].max() > HALF_CENT:
         nobody = "None of the firms traced" if firms["gain"].isna().any() else "No firm"
         return f"{nobody} gains by withholding: its price would not rise enough, within the cap.", ""
     top = firms.iloc[0].to_dict()
@@ -135,7 +133,7 @@ def best_response_finding(detail: Detail) -> str:
     """For the detail of a unit or of a firm."""
     summary = detail.summary
     who = summary.get("name") or summary["firm"]
-    if summary["gain"] <= _WORTH_TELLING:
+    if summary["gain"] <= HALF_CENT:
         return f"{who} does best where it is: no other output that was tried earns more."
     way = f" ({summary['way']})" if summary.get("way", who) != who else ""
     return f"The best response of {who}{way}: {_move(summary)} {_cause(summary)}"

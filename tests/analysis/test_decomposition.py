@@ -8,7 +8,7 @@ import pytest
 
 from engine import InputError, clear, decompose, read_case
 from engine.analysis.comparison import Comparison
-from engine.report.policy_findings import comparison_finding, decomposition_finding, path_finding
+from engine.report.policy_findings import comparison_sentences, decomposition_finding, path_finding
 from tests.markets import awkward, edited, feasible_markets, paper, small, with_extra_load
 
 cleared = cache(clear)
@@ -229,13 +229,13 @@ def test_the_ranked_paths_are_the_widest_of_all_pairs():
     assert comparison.ranked_buses()["congestion_spread"][0] == pytest.approx(
         np.ptp(congestion, axis=0).max()
     )
-    assert "is affected most" in comparison_finding(comparison)
+    assert "is affected most" in comparison_sentences(comparison)[1]
 
 
 def test_without_losses_no_policy_changes_a_congestion_right():
     clearing = clear(read_case("sample:pjm5"))
-    assert "congestion rights pay the same" in comparison_finding(compared(clearing, "load", "bus:E"))
-    assert "the same split" in comparison_finding(compared(clearing, "load", "independent"))
+    assert "congestion rights pay the same" in comparison_sentences(compared(clearing, "load", "bus:E"))[1]
+    assert "the same split" in comparison_sentences(compared(clearing, "load", "independent"))[0]
 
 
 def test_the_surplus_adds_up_although_a_bus_with_an_injection_has_no_price():

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...arrays import Indices, Vector
+from ...arrays import Indices, Matrix, Vector
 from ...case import column, labels
 from ...clearing.blocks import Source
 from ...clearing.models import solve_market
@@ -80,6 +80,11 @@ def _idle_rivals(curve: Curve) -> Vector:
     return np.asarray(np.divide(by_bus, total, out=np.zeros(len(total)), where=total > 1e-6))
 
 
+def _averaged(prices: Matrix, now: Choice) -> Any:
+    """Over the units, on the last axis, by their present output."""
+    return np.average(prices, axis=-1, weights=np.abs(now.outputs) + 1e-9)
+
+
 def outcome(profit: Profit) -> dict[str, Any]:
     """The best response against the present. Prices are averaged over the units by their output."""
     now, best, curve = profit.present, profit.best, profit.curve
@@ -87,7 +92,7 @@ def outcome(profit: Profit) -> dict[str, Any]:
     return {
         "gain": gain,
         "withheld_mw": now.level - best.level + 0.0,
-        "price_rise": float(np.average(best.prices - now.prices, weights=np.abs(now.outputs) + 1e-9)),
+        "price_rise": float(_averaged(best.prices - now.prices, now)),
         "at_cap": bool((best.prices >= curve.caps - 1e-9).any() and gain > 0),
         "must_supply_mw": curve.walk.bottom.level
         if curve.is_pivotal
@@ -126,9 +131,7 @@ def _profit_table(profit: Profit) -> pd.DataFrame:
     levels, prices = profit.along(
         np.interp(np.arange((len(pieces) - 1) * between + 1) / between, np.arange(len(pieces)), pieces)
     )
-    average = np.average(
-        np.minimum(prices, profit.curve.caps), axis=1, weights=np.abs(profit.present.outputs) + 1e-9
-    )
+    average = _averaged(np.minimum(prices, profit.curve.caps), profit.present)
     return pd.DataFrame({"output_mw": levels, "lmp": average, "profit": profit.at(levels, prices)})
 
 
@@ -143,7 +146,7 @@ def _withholding(profit: Profit, mw: float | None) -> tuple[dict[str, float], li
     )
     size = min(asked, room)
     then = profit.choice(now.level - size, curve.prices_at(now.level - size)) if asked > 0 else now
-    rise = float(np.average(then.prices - now.prices, weights=np.abs(now.outputs) + 1e-9))
+    rise = float(_averaged(then.prices - now.prices, now))
     return {
         "withhold_mw": size,
         "withhold_price_rise": rise,

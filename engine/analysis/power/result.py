@@ -21,6 +21,7 @@ from .firms import Firms, dc_solution
 from .screen import screen
 
 PRICE_CAP = 1000.0
+CURVES = 60
 
 
 def _inverse(derivatives: Vector) -> Vector:
@@ -131,7 +132,7 @@ class ResidualDemand:
     def tables(self) -> dict[str, pd.DataFrame]:
         return {name: getattr(self, name) for name in ("units", "buses", "firms", "counterflow")}
 
-    def screen(self, most: int = 60, progress: Callable[[int, int], object] | None = None) -> Detail:
+    def screen(self, most: int = CURVES, progress: Callable[[int, int], object] | None = None) -> Detail:
         """`units` and `firms` with their gain from withholding, ranked by it.
 
         Curves are traced for the `most` of each with most output. `progress` gets (done, in all).

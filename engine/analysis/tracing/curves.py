@@ -21,8 +21,7 @@ def ends(walk: Walk) -> Matrix:
 
 def unpriced(walk: Walk) -> Mask:
     """The buses that are out of service, or in an island where nothing is on offer."""
-    network = walk.program.grid.network
-    return ~np.isin(network.island, network.island[np.diff(walk.program.injections.indptr) > 0])
+    return ~walk.program.supplied
 
 
 def row_prices(walk: Walk) -> tuple[Sparse, Sparse]:
