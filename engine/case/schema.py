@@ -63,6 +63,7 @@ SCHEMA: dict[str, tuple[Column, ...]] = {
             "price", "number", "$/MWh", nan, "The offer at zero output; blank if it has steps or no offer"
         ),
         *_SLOPE_AND_FIXED_COST,
+        Column("placeholder", "flag", "", False, "True marks a made-up offer, which every result then says"),
         _IN_SERVICE,
     ),
     "unit_steps": (Column("unit", "row", "", None, "The unit's number", refers_to="units"), *_STEP),
@@ -110,4 +111,20 @@ SCHEMA: dict[str, tuple[Column, ...]] = {
         Column("branch", "row", "", None, "The branch's number", refers_to="branches"),
         Column("weight", "number", "", 1.0, "What the branch's flow is multiplied by; -1 reverses it"),
     ),
+    "contingencies": (
+        Column("name", "text", "", "", "Rows with the same name fail together; a row with none fails alone"),
+        Column("branch", "row", "", None, "The number of the branch that fails", refers_to="branches"),
+    ),
+}
+
+PURPOSES = {
+    "buses": "The points of the network, with their fixed loads",
+    "units": "Generators and demand bids, with their offers",
+    "unit_steps": "Offers whose price rises in steps, one row for each step",
+    "branches": "Lines and transformers",
+    "dc_lines": "Links whose flow the market chooses",
+    "dc_line_steps": "Charges for DC lines that rise in steps, one row for each step",
+    "interfaces": "Limits on a weighted sum of branch flows",
+    "interface_terms": "The branches that make up each interface",
+    "contingencies": "The outages to be secure against. With no rows, each branch on its own",
 }

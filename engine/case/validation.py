@@ -227,6 +227,12 @@ def find_warnings(tables: Tables, positions: Positions) -> list[str]:
         warnings.append("The case has no offers, and needs them to be cleared.")
     else:
         warn(units, unpriced, "has", "have", "no offer")
+    made_up = units.live & units["placeholder"] & ~unpriced
+    if made_up.any():
+        share = f"{made_up.sum():,} of {counted(int(units.live.sum()), 'unit')}"
+        warnings.insert(
+            0, f"The offers of {share} are placeholders, so the prices are not those of a market."
+        )
 
     warn(buses, buses.live & (buses["voltage_pu"] <= 0), "has", "have", "a voltage of 0 p.u. or less")
     for view in (branches, lines):

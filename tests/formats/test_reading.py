@@ -109,7 +109,7 @@ def test_damaged_files_end_in_a_case_or_an_input_error() -> None:
 def test_the_manual_lists_every_column_as_the_schema_has_it() -> None:
     manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
     words = {"None": "required", "nan": "blank", "": "blank", "True": "true", "False": "false"}
-    sections = dict(re.findall(r"^### `(\w+)`\n\n.*\n.*\n((?:\|.*\n)+)", manual, re.MULTILINE))
+    sections = dict(re.findall(r"^### `(\w+)`\n\n.*\n\n.*\n.*\n((?:\|.*\n)+)", manual, re.MULTILINE))
     assert list(sections) == list(SCHEMA)
     for table, columns in SCHEMA.items():
         defaults = [words.get(str(c.default), str(c.default).removesuffix(".0")) for c in columns]

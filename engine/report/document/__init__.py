@@ -1,0 +1,1 @@
+"""All results of a case as one HTML report or one workbook."""
