@@ -5,10 +5,10 @@ import streamlit as st
 import engine
 from engine.case import column
 from engine.report.findings import explanation_finding
+from engine.report.headings import Heading
 from engine.report.price_figures import waterfall_figure
 from engine.report.summaries import check_sentence
 from pages import _state, _tables, _text, _widgets
-from pages._columns import Heading
 
 _MOVE_COST = Heading("Cost", "$/h", 2, "The move times the offer. The column adds up to the price.")
 

@@ -6,10 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from engine.analysis.comparison import Comparison
+from engine.report.headings import RESULTS, Heading
 from engine.report.policy_figures import limit_heat_map
 from engine.report.policy_findings import limit_finding
 from pages import _policies, _state, _tables, _text
-from pages._columns import RESULTS, Heading
 from pages._policies import SLACKS, Policy
 from pages._policy_sections import policy_picker, shown_buses
 from pages._widgets import chart, one_of

@@ -9,10 +9,10 @@ import streamlit as st
 
 import engine
 from engine.case import column
+from engine.report.headings import Heading
 from engine.report.network_figure import Colouring
 from engine.report.theme import LOW_TO_HIGH
 from pages import _diagram, _settings, _state, _tables, _text
-from pages._columns import Heading
 
 
 def clearing_or_stop(**changes: Any) -> engine.Clearing:

@@ -10,11 +10,12 @@ import streamlit as st
 from engine.analysis.power.detail import Detail
 from engine.report import power_figures, residual_figures
 from engine.report import power_findings as findings
+from engine.report.power_headings import POWER, impact
 from engine.report.theme import amount
 from engine.text import megawatts
 from pages import _tables, _text
-from pages._power_columns import POWER, impact, meaning, table
 from pages._power_study import Study, optional_box, unit_picker, withhold_box
+from pages._power_tables import meaning, table
 from pages._widgets import KeyFigure, chart, key_figures, remembered
 
 _CURVE_HELP = (

@@ -4,12 +4,12 @@ import streamlit as st
 
 from engine.analysis.power.equilibrium import Equilibrium
 from engine.report import equilibrium_figures as figures
+from engine.report.headings import Heading
 from engine.report.power_findings import equilibrium_finding, slopes_finding
 from engine.report.theme import amount
 from pages import _tables, _text, _traces
-from pages._columns import Heading
-from pages._power_columns import meaning, table
 from pages._power_study import Study
+from pages._power_tables import meaning, table
 from pages._widgets import KeyFigure, chart, key_figures, one_of, remembered
 
 _KINDS = {"sfe": "Supply function", "cournot": "Cournot"}

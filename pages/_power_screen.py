@@ -9,10 +9,11 @@ import streamlit as st
 from engine.report import power_figures
 from engine.report.power_figures import MEASURES
 from engine.report.power_findings import relief_finding
+from engine.report.power_headings import POWER
 from engine.text import counted, listed
 from pages import _diagram, _text
-from pages._power_columns import POWER, meaning, table
 from pages._power_study import Study
+from pages._power_tables import meaning, table
 from pages._widgets import chart, one_of, remembered
 
 _RANKINGS = {name: measure.name for name, measure in MEASURES.items()}

@@ -5,11 +5,11 @@ import streamlit as st
 import engine
 from engine.clearing import solution_of
 from engine.report.findings import extreme_buses
+from engine.report.headings import Heading
 from engine.report.policy_findings import largest_changes, sensitivity_finding
 from engine.report.ranked_bars import ranked_figure
 from engine.report.theme import ACCENT, CONGESTION, ENERGY
 from pages import _diagram, _state, _tables, _text
-from pages._columns import Heading
 from pages._widgets import chart, remembered
 
 _KINDS = {"offer": "An offer", "limit": "A limit", "load": "A load"}

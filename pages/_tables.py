@@ -10,8 +10,8 @@ import pandas as pd
 import streamlit as st
 
 from engine.report.export import to_csv
+from engine.report.headings import Heading, plain_heading
 from engine.text import listed
-from pages._columns import Heading, plain_heading
 
 _WIDE = 12  # columns, past which a table scrolls sideways and its names must stay in view
 _MOST_NAMES = 6  # in a cell that holds a list

@@ -11,12 +11,12 @@ import engine
 from engine.case import column, labels
 from engine.report import trace_figures
 from engine.report.findings import clearing_finding
+from engine.report.headings import TRACE, Heading
 from engine.report.network_figure import price_colouring
 from engine.report.trace_curves import MOST_CURVES, MOST_MARKS
 from engine.report.trace_findings import off_axis_finding, range_finding, why_finding
 from engine.text import counted, megawatts
 from pages import _diagram, _state, _tables, _text
-from pages._columns import TRACE, Heading
 from pages._traces import Traced
 from pages._widgets import bound, chart, remembered
 

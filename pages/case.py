@@ -3,12 +3,12 @@
 import streamlit as st
 
 from engine.case import SCHEMA, column
+from engine.report.headings import case_headings
 from engine.report.network_figure import Colouring
 from engine.report.overview import case_summary
 from engine.report.summaries import case_sentence
 from engine.report.theme import NONE_TO_MUCH
 from pages import _diagram, _gallery, _state, _tables, _text
-from pages._columns import case_headings
 from pages._widgets import KeyFigure, key_figures
 
 _COUNTS = {

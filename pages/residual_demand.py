@@ -21,8 +21,8 @@ from pages import (
     _state,
     _text,
 )
-from pages._power_columns import meaning
 from pages._power_study import Study
+from pages._power_tables import meaning
 from pages._widgets import KeyFigure, key_figures, remembered, sections
 
 TABS = {

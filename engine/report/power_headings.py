@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from functools import partial
 
-from engine.report.power_figures import DERIVATIVE, IMPACT
-from pages import _tables
-from pages._columns import Heading
+from .headings import Heading
+from .power_figures import DERIVATIVE, IMPACT
 
 _UNTRACED = "Not traced"
 _derivative = partial(Heading, unit=DERIVATIVE, digits=3, infinite="Perfectly elastic", missing="No price")
@@ -126,10 +125,3 @@ POWER: Mapping[str, Heading] = {
         "Measure", help="Social cost is true cost less the value of bids, with shortage at the cap."
     ),
 }
-
-table = partial(_tables.table, headings=POWER)
-
-
-def meaning(column: str) -> str:
-    """A column's tooltip, for a label that Streamlit reads as Markdown."""
-    return POWER[column].help.replace("$", r"\$")

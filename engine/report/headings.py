@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from engine.case import SCHEMA
+from ..case import SCHEMA
 
 
 @dataclass(frozen=True)
