@@ -1,6 +1,8 @@
 """The most that a file may hold or compute. Past any of these it is refused."""
 
 MAX_FILE_BYTES = 100_000_000
+MAX_UNPACKED_BYTES = 500_000_000  # in a zip or a workbook
+MAX_MEMBERS = 2_000  # files in a zip
 MAX_BUSES = 100_000
 MAX_ROWS = 500_000  # in any other table
 

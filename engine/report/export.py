@@ -3,8 +3,8 @@
 import io
 import json
 import math
+import os
 import re
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
+from ..formats.saving import write_whole
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
@@ -94,24 +95,11 @@ def to_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
 
 def save(results: Results, path: Path) -> None:
     """Write a workbook if the path ends in .xlsx, and otherwise a folder of CSV files."""
-    try:
-        if path.suffix.lower() == ".xlsx":
-            _write_whole(path, to_workbook(results.sheets()))
-        elif path.suffix.lower() in (".csv", ".json", ".xls", ".zip") and not path.is_dir():
-            raise InputError(
-                f"Cannot save to {path}: give a name that ends in .xlsx, or a folder for CSV files."
-            )
-        else:
-            for name, table in results.sheets().items():
-                _write_whole(path / f"{name}.csv", to_csv(table))
-    except OSError as error:
-        raise InputError(f"Cannot save to {path}: {error.strerror or error}.") from None
-
-
-def _write_whole(path: Path, content: bytes) -> None:
-    """The file appears complete or not at all."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        draft = Path(folder, path.name)
-        draft.write_bytes(content)
-        draft.replace(path)
+    if path.suffix.lower() == ".xlsx":
+        write_whole(path, to_workbook(results.sheets()))
+    # Path.is_dir raises for a name that is too long.
+    elif path.suffix.lower() in (".csv", ".json", ".xls", ".zip") and not os.path.isdir(path):  # noqa: PTH112
+        raise InputError(f"Cannot save to {path}: give a name that ends in .xlsx, or a folder for CSV files.")
+    else:
+        for name, table in results.sheets().items():
+            write_whole(path / f"{name}.csv", to_csv(table))
