@@ -55,6 +55,17 @@ def price_colouring(clearing: Clearing) -> Colouring:
     return Colouring(clearing.buses["lmp"].to_numpy(), "Price", "$/MWh")
 
 
+def imbalance_colouring(case: Case, buses: pd.DataFrame) -> Colouring:
+    """From the `buses` of an InfeasibleError."""
+    net = (buses["short_mw"] - buses["surplus_mw"]).set_axis(pd.Index(buses["bus"]))
+    values = net.reindex(column(case, "buses", "bus")).to_numpy(np.float64)
+    if not buses["surplus_mw"].any():
+        return Colouring(values, "Shortage", "MW", 1, LOW_TO_HIGH[2:])
+    if not buses["short_mw"].any():
+        return Colouring(-values, "Surplus", "MW", 1, LOW_TO_HIGH[2::-1])
+    return Colouring(values, "Shortage less surplus", "MW", 1, centred=True)
+
+
 def network_figure(
     case: Case,
     xy: Matrix,
