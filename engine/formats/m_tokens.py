@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .bounds import MAX_ARRAY, MAX_TEXT, MAX_TOKENS
 from .m_syntax import CodeError
+from .m_values import text_cells
 
 KEYWORDS = frozenset(
     {"function", "endfunction", "if", "elseif", "else", "endif", "for", "endfor", "end"}
@@ -42,7 +43,7 @@ _NUMBER_ROWS = re.compile(
 )
 _NOT_NUMBERS = re.compile(r"%[^\n]*+|(?:;|\A)[ \t]*+\.\.\.[^\n]*+")
 _STRAY_COMMA = re.compile(r",[ \t]*+,")
-_NAME_ROW = rf"[ \t]*+'([^'\n]{{0,{MAX_TEXT}}}+)'[ \t]*+[;,]?[ \t]*+(?:%[^\n]*+)?\n"
+_NAME_ROW = rf"[ \t]*+'((?:[^'\n]|''){{0,{MAX_TEXT}}}+)'[ \t]*+[;,]?[ \t]*+(?:%[^\n]*+)?\n"
 _NAME_ROWS = re.compile(rf"(?:{_NAME_ROW}){{1,2000}}")
 
 
@@ -114,7 +115,7 @@ def tokens(text: str) -> Iterator[Token]:
 def _read_rows(run: str, names: bool) -> NDArray[Any] | None:
     """The run as an array, or None if it needs the parser: it has arithmetic, or uneven rows."""
     if names:
-        return np.array(re.findall(_NAME_ROW, run), dtype=object)[:, None]
+        return text_cells([name.replace("''", "'") for name in re.findall(_NAME_ROW, run)])
     if "%" in run or "..." in run:
         run = _NOT_NUMBERS.sub("\n", run)
     if len(run) > 2 * MAX_ARRAY or ("," in run and _STRAY_COMMA.search(run)):

@@ -16,7 +16,7 @@ from .m_syntax import CodeError, Handle
 Array: TypeAlias = NDArray[Any]
 Value: TypeAlias = Array | str | Handle | dict[str, "Value"]
 
-_CELL_COST = 20  # a cell is handled in Python, so it costs about this many numbers
+CELL_COST = 20  # a cell is handled in Python, so it costs about this many numbers
 
 
 class Budget:
@@ -37,9 +37,9 @@ class Budget:
 
     def allow(self, rows: int, columns: int = 1, cell: bool = False) -> None:
         """Account for a new array. An empty one is bounded too, as a sum over it can be large."""
-        size = max(rows, 1) * max(columns, 1) * (_CELL_COST if cell else 1)
+        size = max(rows, 1) * max(columns, 1) * (CELL_COST if cell else 1)
         if size > MAX_ARRAY:
-            most = MAX_ARRAY // _CELL_COST if cell else MAX_ARRAY
+            most = MAX_ARRAY // CELL_COST if cell else MAX_ARRAY
             raise CodeError(f"an array would hold more than {most:,} values")
         self.spend(size)
 
@@ -55,7 +55,13 @@ def is_numeric(value: Value) -> bool:
 def kind_of(value: Value) -> str:
     if isinstance(value, np.ndarray):
         return "a cell array" if is_cell(value) else "a number" if value.size == 1 else "a matrix"
-    return "a text" if isinstance(value, str) else "a struct" if isinstance(value, dict) else "a function"
+    return (
+        "a text"
+        if isinstance(value, str)
+        else "a struct"
+        if isinstance(value, dict)
+        else "a function or an object"
+    )
 
 
 def shape_of(value: Value) -> tuple[int, int]:
@@ -73,6 +79,11 @@ def boxed(value: Value) -> Array:
     cell = np.empty((1, 1), dtype=object)
     cell[0, 0] = value
     return cell
+
+
+def text_cells(texts: Sequence[str]) -> Array:
+    """A cell array with one text in each row."""
+    return np.array(texts, dtype=object).reshape(-1, 1)
 
 
 def numbers(value: Value) -> Array:

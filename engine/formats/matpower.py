@@ -13,7 +13,10 @@ from ..text import counted, listed
 from .bounds import MAX_BUSES
 from .m_values import Value, is_numeric, one_number, shape_of
 from .matpower_costs import read_offers
+from .matpower_extension import as_columns
 from .matpower_fields import Fields
+from .matpower_restoring import Extension
+from .matpower_results import without_run
 
 Table: TypeAlias = dict[str, Any]
 
@@ -23,18 +26,45 @@ _NO_RATING = 1e10  # MATPOWER drops a rating from here up
 
 def case_from_fields(struct: Mapping[str, Value], name: str, guessed_encoding: bool = False) -> Case:
     """Raises one InputError with the problems of the MATPOWER tables and those of the case."""
+    struct, notes = without_run(struct, name)
     bus_count = shape_of(struct.get("bus", ""))[0]
     if not bus_count and "bus3p" in struct:
         raise InputError(f"{name} holds only three-phase data, and Nodalis needs a balanced network.")
     if bus_count > MAX_BUSES:
         raise InputError(f"{name} has {bus_count:,} buses, but the limit is {MAX_BUSES:,}.")
 
+    extension = Extension(struct, name) if "nodalis" in struct else None
     fields = Fields(struct)
     base_mva = _base_mva(fields)
+    tables: dict[str, Any] = read_tables(fields)
+    fields.note_unread()
+    if guessed_encoding and fields.has_accents:
+        fields.notes.append("The file is not Unicode, so its names were read as Windows-1252 text.")
+
+    if fields.unusable:
+        raise invalid_case(fields.problems)
+    if extension and not fields.problems:
+        columns, sound = as_columns(tables)
+        if sound:
+            extension.restore(tables := columns)
+        # A case that is written and read many times keeps one of each note.
+        notes = [*extension.notes, *(note for note in notes if note not in extension.notes)]
+        name = extension.name
+    try:
+        case = Case(name, base_mva=base_mva, notes=[*notes, *fields.notes], **tables)
+    except InputError as error:
+        raise invalid_case([*fields.problems, *error.problems]) from None
+    if fields.problems:
+        raise invalid_case(fields.problems)
+    return case
+
+
+def read_tables(fields: Fields) -> dict[str, Table]:
+    """The tables as every field but mpc.nodalis gives them, not yet validated."""
     bus, gen, branch = (
         fields.matrix(*table, required=True) for table in (("bus", 10), ("gen", 10), ("branch", 11))
     )
-    tables: dict[str, Any] = {}
+    tables = {}
     with np.errstate(all="ignore"):
         tables["buses"] = _buses(fields, bus)
         isolated = bus[bus[:, 1] == _ISOLATED, 0]
@@ -42,19 +72,7 @@ def case_from_fields(struct: Mapping[str, Value], name: str, guessed_encoding: b
         tables["branches"] = _branches(fields, _with_angle_limits(fields, gen, branch), isolated)
         tables["dc_lines"], tables["dc_line_steps"] = _dc_lines(fields, isolated)
         tables["interfaces"], tables["interface_terms"] = _interfaces(fields)
-    fields.note_unread()
-    if guessed_encoding and fields.has_accents:
-        fields.notes.append("The file is not Unicode, so its names were read as Windows-1252 text.")
-
-    if fields.unusable:
-        raise invalid_case(fields.problems)
-    try:
-        case = Case(name, base_mva=base_mva, notes=fields.notes, **tables)
-    except InputError as error:
-        raise invalid_case([*fields.problems, *error.problems]) from None
-    if fields.problems:
-        raise invalid_case(fields.problems)
-    return case
+    return tables
 
 
 def _base_mva(fields: Fields) -> float:
@@ -73,7 +91,7 @@ def _buses(fields: Fields, bus: Matrix) -> Table:
     live = kind != _ISOLATED
     areas, area_of_bus = np.unique(bus[:, 6], return_inverse=True)
     area_names = dict(enumerate(fields.names("area_name", None), 1))
-    labels = ["" if np.isnan(area) else area_names.get(area) or f"{area:.15g}" for area in areas.tolist()]
+    labels = ["" if np.isnan(area) else area_names.get(area, f"{area:.15g}") for area in areas.tolist()]
     return {
         "bus": bus[:, 0],
         "name": fields.names("bus_name", len(bus)),

@@ -17,7 +17,7 @@ _TABLES = {"bus": "buses", "gen": "units", "branch": "branches", "dcline": "dc_l
 _HARMLESS = frozenset(
     {"version", "areas", "gentype", "name", "title", "description", "comments", "freq", "basekVA"}
     | {"f", "et", "success", "iterations", "order", "x", "mu", "var", "lin", "nle", "nli", "qdc", "raw"}
-    | {"if.P", "if.mu"}
+    | {"if.P", "if.mu", "om", "cost", "mpopt", "task", "internal", "nodalis"}
 )
 _LEFT_OUT = {
     "Reserve requirements": "reserves",

@@ -1,0 +1,50 @@
+"""Find the case in a file of saved MATLAB or Octave variables."""
+
+from pathlib import PureWindowsPath
+
+from ..case import Case
+from ..errors import InputError
+from ..text import listed
+from .m_file import case_struct
+from .m_values import Value
+from .mat_level4 import is_level4, read_level4
+from .mat_level5 import is_level5, read_level5
+from .mat_text import is_octave_text, read_octave_text
+from .mat_values import SAVE_AGAIN, MatError
+from .matpower import case_from_fields
+
+_UNREAD_KINDS = {b"MATLAB 7.3 MAT-file": "a version 7.3 .mat file", b"Octave-1-": "in Octave's binary format"}
+
+
+def is_mat_file(data: bytes) -> bool:
+    """Whether the content is that of saved variables, in a version that we read or not."""
+    return data.startswith(tuple(_UNREAD_KINDS)) or is_level5(data) or is_level4(data) or is_octave_text(data)
+
+
+def parse_mat_file(data: bytes, file_name: str) -> Case:
+    """Raises InputError if the file is damaged, is past a bound or holds no case."""
+    variables = _variables(data, file_name)
+    struct = case_struct(variables, file_name)
+    if struct is None:
+        # Version 1 and PYPOWER save each field as a variable of its own.
+        if "bus" not in variables:
+            found = f" It holds {listed([name[:63] for name in variables])}." if variables else ""
+            raise InputError(f"{file_name} is not a MATPOWER case: it has no bus table.{found}")
+        struct = variables
+    return case_from_fields(struct, PureWindowsPath(file_name).stem or "case")
+
+
+def _variables(data: bytes, file_name: str) -> dict[str, Value]:
+    for start, kind in _UNREAD_KINDS.items():
+        if data.startswith(start):
+            raise InputError(f"{file_name} is {kind}, which Nodalis cannot read. {SAVE_AGAIN}")
+    try:
+        if is_level5(data):
+            return read_level5(data)
+        if is_level4(data):
+            return read_level4(data)
+        if is_octave_text(data):
+            return read_octave_text(data)
+    except MatError as error:
+        raise InputError(f"{file_name} {error}") from None
+    raise InputError(f"{file_name} is not a .mat file, or its start is damaged.")

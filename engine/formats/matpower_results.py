@@ -1,0 +1,83 @@
+"""Get the case back from the saved result of a MATPOWER or PYPOWER run."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..arrays import Matrix
+from ..errors import InputError
+from .m_constants import COLUMNS
+from .m_values import Value, is_numeric
+from .matpower_marks import checksums
+
+# The columns that we read and that a run leaves alone. Bus numbers are left out, as ext2int changes them.
+_INPUTS = {
+    "bus": "PD GS",
+    "branch": "BR_R BR_X RATE_A RATE_C TAP SHIFT BR_STATUS",
+    "gen": "GEN_STATUS PMAX PMIN",
+}
+_SOLVED = {"bus": "LAM_P", "branch": "PF"}
+
+
+def without_run(struct: Mapping[str, Value], name: str) -> tuple[Mapping[str, Value], list[str]]:
+    """The struct in the user's own numbering, and notes on what a run left in it."""
+    notes = []
+    if "success" in struct or any(_columns(struct.get(f), f, names).any() for f, names in _SOLVED.items()):
+        notes.append("The file holds the solution of an earlier run, which is ignored.")
+    order = struct.get("order")
+    if isinstance(order, dict) and isinstance(state := order.get("state"), str) and state == "i":
+        struct = _external(struct, order, name)
+        notes.append("The case was saved in internal numbering, so its tables were taken from order.ext.")
+    return struct, notes
+
+
+def _external(struct: Mapping[str, Value], order: Mapping[str, Value], name: str) -> Mapping[str, Value]:
+    """ext2int keeps a copy of each table that it changes. The copies serve if nothing was edited since."""
+    kept = order.get("ext")
+    if not isinstance(kept, dict) or not all(_agrees(struct, kept, order, field) for field in _INPUTS):
+        raise InputError(
+            f"{name} is in MATPOWER's internal numbering, and order.ext does not match its tables. "
+            "Call mpc = int2ext(mpc) and save it again."
+        )
+    external = {**struct, **{field: value for field, value in kept.items() if field in struct}}
+    if "ifmap" in kept and isinstance(interfaces := struct.get("if"), dict):
+        external["if"] = {**interfaces, "map": kept["ifmap"]}
+    return external
+
+
+def _agrees(
+    struct: Mapping[str, Value], kept: Mapping[str, Value], order: Mapping[str, Value], field: str
+) -> bool:
+    """Whether the internal table holds the same values as the rows in service of the kept one."""
+    on: Value | None = order.get(field)
+    for part in ("status", "on"):
+        on = on.get(part) if isinstance(on, dict) else None
+    first_bus = _columns(struct.get("bus"), "bus", "BUS_I")[:1]  # MATPOWER counts from 1, PYPOWER from 0
+    if not (isinstance(on, np.ndarray) and is_numeric(on) and first_bus.size):
+        return False
+    rows = on.astype(float).ravel() - first_bus[0, 0]
+    inner, outer = _row_checksums(struct, field), _row_checksums(kept, field)
+    if not np.isin(rows, np.arange(len(outer))).all():
+        return False
+    outer = outer[rows.astype(np.intp)]
+    if field == "gen":
+        # Units may have been sorted by bus, and each DC line adds two at the end.
+        inner, outer = np.sort(inner[: len(outer)] if "dcline" in kept else inner), np.sort(outer)
+    return np.array_equal(inner, outer)
+
+
+def _row_checksums(struct: Mapping[str, Value], field: str) -> Matrix:
+    values = _columns(struct.get(field), field, _INPUTS[field])
+    columns = list(values.T)
+    costs = struct.get("gencost")
+    if field == "gen" and isinstance(costs, np.ndarray) and is_numeric(costs):
+        columns += list(costs[: len(values)].T) if len(costs) >= len(values) > 0 else []
+    return checksums(columns, len(values)).astype(float)
+
+
+def _columns(table: Value | None, field: str, names: str) -> Matrix:
+    """The named columns, with no rows if the table lacks any."""
+    wanted = [COLUMNS[field][name] - 1 for name in names.split()]
+    if isinstance(table, np.ndarray) and is_numeric(table) and table.shape[1] > max(wanted):
+        return table[:, wanted].astype(float)
+    return np.empty((0, len(wanted)))
