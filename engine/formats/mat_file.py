@@ -10,7 +10,7 @@ from .m_values import Value
 from .mat_level4 import is_level4, read_level4
 from .mat_level5 import is_level5, read_level5
 from .mat_text import is_octave_text, read_octave_text
-from .mat_values import SAVE_AGAIN, MatError
+from .mat_values import OBJECTS_ADVICE, SAVE_AGAIN, MatError
 from .matpower import case_from_fields
 
 _UNREAD_KINDS = {b"MATLAB 7.3 MAT-file": "a version 7.3 .mat file", b"Octave-1-": "in Octave's binary format"}
@@ -24,12 +24,14 @@ def is_mat_file(data: bytes) -> bool:
 def parse_mat_file(data: bytes, file_name: str) -> Case:
     """Raises InputError if the file is damaged, is past a bound or holds no case."""
     variables = _variables(data, file_name)
+    if not variables:
+        raise InputError(f"{file_name} holds no variables. {OBJECTS_ADVICE}")
     struct = case_struct(variables, file_name)
     if struct is None:
         # Version 1 and PYPOWER save each field as a variable of its own.
         if "bus" not in variables:
-            found = f" It holds {listed([name[:63] for name in variables])}." if variables else ""
-            raise InputError(f"{file_name} is not a MATPOWER case: it has no bus table.{found}")
+            found = listed([name[:63] for name in variables])
+            raise InputError(f"{file_name} is not a MATPOWER case: it has no bus table, only {found}.")
         struct = variables
     return case_from_fields(struct, PureWindowsPath(file_name).stem or "case")
 

@@ -5,15 +5,17 @@ import re
 import numpy as np
 
 from .m_values import Array, Value
-from .mat_values import SAVE_AGAIN, UNREAD, Allowance, MatError, damaged, decoded, text_rows
+from .mat_values import OBJECTS_ADVICE, SAVE_AGAIN, UNREAD, Allowance, MatError, damaged, decoded, text_rows
 
 _START = re.compile(rb"(?:\xef\xbb\xbf)?(?:# Created by Octave[^\n]*+\n)?(?=# name: \S++\r?\n# type: )")
 _VARIABLE = re.compile(rb"\s*+# name: (\S{1,256})\n# type: (?:global )?([ -~]{1,60})\n")
 _SIZE = re.compile(rb"# rows: (\d{1,10})\n# columns: (\d{1,10})\n")
-_ONE_STRUCT = re.compile(rb"(?:# ndims: 2\n 1 1\n)?# length: (\d{1,10})\n")
+_FUNCTION = re.compile(rb"(?:# (?:octaveroot|path|subtype): .*+\n){0,3}(?:@<anonymous>\n)?.*+\n")
+_FIELD_COUNT = re.compile(rb"(?:# ndims: \d++\n[ \d]++\n)?# length: (\d{1,10})\n")
 _ELEMENTS = re.compile(rb"# elements: (\d{1,10})\n")
 _LENGTH = re.compile(rb"\n?# length: (\d{1,10})\n")
 _DIMENSIONS = re.compile(rb"# ndims: 2\n (\d{1,10}) (\d{1,10})\n")
+_MORE_DIMENSIONS = re.compile(rb"# ndims: (?!2\n)")
 _WORD = re.compile(rb"\S+")
 _NUMBERS = re.compile(r"(?:null_|bool |float |u?int\d+ )?(scalar|matrix)|bool")
 # These hold no variables of their own, so they end where the next one starts.
@@ -52,17 +54,18 @@ class _Reader:
 
     def _variable(self, depth: int) -> tuple[str, Value]:
         name, kind = map(decoded, self._take(_VARIABLE))
-        if kind == "scalar struct":
-            count = int(self._take(_ONE_STRUCT)[0])
-            self._allowance.count(count, depth + 1)
-            return name, dict(self._variable(depth + 1) for _ in range(count))
+        if kind in ("scalar struct", "struct"):
+            fields = dict(self._members(int(self._take(_FIELD_COUNT)[0]), depth))
+            return name, fields if kind == "scalar struct" else UNREAD
         if kind == "cell":
-            rows, columns = map(int, self._take(_SIZE))
-            self._allowance.count(rows * columns, depth + 1)
-            cells = np.empty(rows * columns, dtype=object)
-            for position in range(len(cells)):
-                cells[position] = self._variable(depth + 1)[1]
-            return name, cells.reshape((rows, columns) if cells.size else (0, 0), order="F")
+            return name, self._cells(depth)
+        if kind == "lazy_index":  # the result of find
+            return name, self._members(1, depth)[0][1]
+        if kind == "function handle":
+            self._handle(depth)
+            return name, UNREAD
+        if kind == "object":
+            raise MatError(f"was cut short at the object {name}. {OBJECTS_ADVICE}")
         if kind.endswith("string"):
             return name, self._text()
         if numbers := _NUMBERS.fullmatch(kind):
@@ -71,6 +74,24 @@ class _Reader:
             self._rest()
             return name, UNREAD
         raise MatError(f"is in Octave's text format, in which Nodalis cannot read a {kind}. {SAVE_AGAIN}")
+
+    def _members(self, count: int, depth: int) -> list[tuple[str, Value]]:
+        self._allowance.count(count, depth + 1)
+        return [self._variable(depth + 1) for _ in range(count)]
+
+    def _cells(self, depth: int) -> Array:
+        rows, columns = map(int, self._take(_SIZE))
+        members = self._members(rows * columns, depth)
+        cells = np.fromiter((value for _, value in members), object, len(members))
+        return cells.reshape((rows, columns) if members else (0, 0), order="F")
+
+    def _handle(self, depth: int) -> None:
+        """Step over a function's name or text, and over the values that it has captured."""
+        self._take(_FUNCTION)
+        if _SIZE.match(self._data, self._at):
+            self._cells(depth)
+        elif _LENGTH.match(self._data, self._at):
+            self._members(int(self._take(_LENGTH)[0]), depth)
 
     def _text(self) -> Value:
         if _DIMENSIONS.match(self._data, self._at):  # only an empty text is written so
@@ -87,7 +108,10 @@ class _Reader:
                 raise damaged(f"the text in line {self._line()} is not of the length that it declares")
         return text_rows(rows)
 
-    def _matrix(self) -> Array:
+    def _matrix(self) -> Value:
+        if _MORE_DIMENSIONS.match(self._data, self._at):
+            self._rest()
+            return UNREAD
         by_column = _DIMENSIONS.match(self._data, self._at) is not None
         rows, columns = map(int, self._take(_DIMENSIONS if by_column else _SIZE))
         return self._numbers(rows, columns, by_column)

@@ -11,6 +11,9 @@ from .m_syntax import Handle
 from .m_values import Array, Value, text_cells
 
 SAVE_AGAIN = "Load it in MATLAB or Octave, and save it with save('grid.mat', 'mpc', '-v7')."
+OBJECTS_ADVICE = (
+    "Octave cannot save the objects in a result: remove its fields om and task, and save it again."
+)
 
 UNREAD: Value = Handle("")
 """Stands for an object, a function or any other value that cannot be a part of a case."""

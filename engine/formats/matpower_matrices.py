@@ -15,7 +15,7 @@ from .m_constants import COLUMNS
 from .m_values import Array, Value, scalar, text_cells
 
 ALMOST_ZERO = 1e-9  # stands for a limit of 0, which MATPOWER takes for no limit
-TIE_REACTANCE = 1e-7  # stands for a reactance of 0, which MATPOWER divides by
+TIE_REACTANCE = 1e-6  # stands for a reactance of 0, which MATPOWER divides by
 
 _LARGEST_BUS_NUMBER = 2**31 - 1
 _AMPLE_MVAR = 9999

@@ -191,7 +191,7 @@ def pypower_prices(case):
     [
         *(read_case(f"sample:{name}") for name in ("pjm5", "six_bus", "four_bus", "ieee30")),
         *map(awkward, ("step_offers", "phase_shifter", "demand_bid", "bus_tie", "angle_limit")),
-        edited(odd_case(), "units", 0, min_mw=0, max_mw=500),
+        edited(edited(odd_case(), "units", 0, min_mw=0, max_mw=500), "units", 3, max_mw=50, price=60),
         edited(read_case("sample:pjm5"), "branches", 3, rating_mw=0).replace(name="a rating of 0"),
         edited(read_case("sample:pjm5"), "buses", 1, reference=True).replace(name="two references"),
     ],
