@@ -33,10 +33,16 @@ def unpack(data: bytes, file_name: str) -> dict[str, bytes]:
         return files
 
 
-def sizes(data: bytes, file_name: str) -> dict[str, int]:
-    """The unpacked size of each member, which `unpack` never exceeds. Raises InputError past the bounds."""
+def names(data: bytes, file_name: str = "The zip") -> list[str]:
+    """The paths in a zip, without unpacking it. Raises InputError where `unpack` would refuse at once."""
     with _opened(data, file_name) as archive:
-        return {member.filename: member.file_size for member in _members(archive, file_name)}
+        return [member.filename.replace("\\", "/") for member in _members(archive, file_name)]
+
+
+def unpacked_size(data: bytes, file_name: str) -> int:
+    """The most bytes that `unpack` can give."""
+    with _opened(data, file_name) as archive:
+        return sum(member.file_size for member in _members(archive, file_name))
 
 
 def pack(files: Mapping[str, bytes]) -> bytes:

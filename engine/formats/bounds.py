@@ -5,6 +5,7 @@ MAX_UNPACKED_BYTES = 500_000_000  # in a zip or a workbook
 MAX_MEMBERS = 2_000  # files in a zip
 MAX_BUSES = 100_000
 MAX_ROWS = 500_000  # in any other table
+MAX_CELLS = 20_000_000  # in the sheets or CSV files of one case
 
 MAX_NESTING = 32  # brackets, blocks, cells or structs inside one another
 MAX_TOKENS = 1_000_000  # a run of plain table rows counts as one

@@ -61,4 +61,4 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _not_text(data: bytes, file_name: str) -> InputError:
     kind = next((kind for start, kind in _BINARY_KINDS.items() if data.startswith(start)), "not a text file")
-    return InputError(f"{file_name} is {kind}. Save the case as a MATPOWER .m file.")
+    return InputError(f"{file_name} is {kind}.")

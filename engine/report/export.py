@@ -1,10 +1,8 @@
 """Tables as JSON, CSV files and workbooks. Text stays text in all of them."""
 
-import io
 import json
 import math
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,8 +12,9 @@ import pandas as pd
 
 from ..errors import InputError
 from ..formats.saving import write_whole
+from ..formats.tabular import to_csv, to_workbook
 
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+__all__ = ["Results", "save", "to_csv", "to_json", "to_workbook"]
 
 
 @dataclass(frozen=True)
@@ -48,49 +47,6 @@ def _strict(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_strict(item) for item in value]
     return value
-
-
-def _one_cell(value: Any) -> Any:
-    return "; ".join(value) if isinstance(value, list) else value
-
-
-def to_csv(table: pd.DataFrame) -> bytes:
-    """UTF-8 with a byte-order mark. Text that a spreadsheet would run gets a leading apostrophe."""
-
-    def inert(cell: Any) -> Any:
-        cell = _one_cell(cell)
-        runs = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{cell}" if runs else cell
-
-    safe = table.rename(columns=inert)
-    for name in safe.select_dtypes(exclude=["number", "bool"]):
-        safe[name] = safe[name].map(inert)
-    return safe.to_csv(index=False).encode("utf-8-sig")
-
-
-def to_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
-    # Loading openpyxl would slow every command that writes no workbook.
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    def cell(sheet: Any, value: Any) -> Any:
-        if isinstance(value := _one_cell(value), str):
-            text = WriteOnlyCell(sheet, _CONTROL_CHARACTERS.sub(" ", value))
-            text.data_type = "s"
-            return text
-        if pd.isna(value):
-            return None
-        return str(value) if math.isinf(value) else value
-
-    book = Workbook(write_only=True)
-    for name, table in sheets.items():
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        for row in (tuple(table.columns), *table.itertuples(index=False, name=None)):
-            sheet.append([cell(sheet, value) for value in row])
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
 
 
 def save(results: Results, path: Path) -> None:

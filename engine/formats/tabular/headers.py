@@ -1,0 +1,147 @@
+"""Find a sheet's row of headers, and the column of a table that each header stands for."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import islice
+
+import numpy as np
+
+from ...case.schema import Column
+from .measures import Measure, factor, measure_of
+from .sheets import Cell, Sheet, quoted
+from .vocabulary import WORDS, Role, key_of
+
+HEADER_ROWS = 50
+"""The headers are among so many first rows that are not empty."""
+
+_BRACKETS = re.compile(r"(.*?)[(\[{](.*)[)\]}][\s*:]*")
+_REMARK = re.compile(r"optional|required|")
+_FLAG_REMARK = re.compile(
+    r"10|01|yn|yesno|truefalse|onoff|bool|(1|true|yes)(on|in|yes|closed).*|0(off|out).*"
+)
+
+
+@dataclass(frozen=True)
+class Header:
+    """A header as read: its column in the sheet, its text, the spelling in it, and its unit if any."""
+
+    column: int
+    text: str
+    word: str
+    unit: str
+
+    @property
+    def measure(self) -> Measure | None:
+        return measure_of(self.unit) if self.unit else None
+
+
+@dataclass
+class Headers:
+    """`found` is by the role's column. A `twin` claims a column that is taken. A fault is by sheet column."""
+
+    found: dict[str, Header] = field(default_factory=dict)
+    twins: list[tuple[Header, Header]] = field(default_factory=list)
+    faults: dict[str, tuple[int, str]] = field(default_factory=dict)
+
+
+@lru_cache(maxsize=4096)
+def readings(text: str) -> tuple[tuple[str, str], ...]:
+    """Each way to read a header as a known spelling and a unit, which may be ""."""
+    if len(text) > 80 or not any(map(str.isalpha, text)):
+        return (("number", ""),) if text == "#" else ()
+    text = " ".join(unicodedata.normalize("NFKC", text).lstrip("%# ").removeprefix("mpc.").split())
+    found: list[tuple[str, str]] = []
+    if brackets := _BRACKETS.fullmatch(text):
+        remark = _REMARK.fullmatch(key_of(brackets[2]))
+        found += readings(brackets[1]) if remark else [(key_of(brackets[1]), brackets[2].strip())]
+    for cut in range(1, len(text)):
+        left, right = text[:cut], text[cut:]
+        # Within a word, only a unit of several letters is split off: PmaxMW.
+        apart = not (left[-1].isalpha() and right[0].isalpha())
+        for word, unit in ((key_of(left), right.strip(" _,:-")), (key_of(right), left.strip(" _,:-"))):
+            if word in WORDS and unit.lower() != "min" and (apart or len(unit) > 1):
+                unit = unit if measure_of(unit) and unit[:1] != "/" else unit.lstrip("/ ")
+                if measure_of(unit) or measure_of(unit := f"/{unit}"):
+                    found.append((word, unit))
+    if (alone := measure_of(text)) and len(text) > 1:
+        found += {(0, 1, 0): [("mw", text)], (1, -1, -1): [("price", text)]}.get(alone.powers, [])
+    found = [(word, unit) for word, unit in found if word in WORDS]
+    found.sort(key=lambda reading: measure_of(reading[1]) is None)
+    whole = [(key_of(text), "")] if key_of(text) in WORDS else []
+    return tuple(dict.fromkeys([*found, *whole]))
+
+
+def known_words(cells: Iterable[Cell]) -> int:
+    texts = (cell.strip() for cell in islice(cells, 200) if isinstance(cell, str))
+    return len({found[0] for text in texts if (found := readings(text))})
+
+
+def header_row(sheet: Sheet) -> tuple[int, dict[int, Cell]]:
+    """The first row with the most known headers, and its cells. Row 0 if there is none."""
+    best: tuple[int, dict[int, Cell]] = (0, {})
+    most, start = 0, 0
+    tall = [merge for merge in sheet.merges[:1000] if merge[0] < merge[2]]
+    earlier: dict[int, dict[int, Cell]] = {}
+    while start < len(sheet.rows) and len(earlier) < HEADER_ROWS:
+        number = int(sheet.rows[start])
+        start = int(np.searchsorted(sheet.rows, number + 1))
+        cells = earlier[number] = sheet.row(number)
+        for top, left, bottom, right in tall:
+            if top < number <= bottom and left == right and left in earlier.get(top, {}):
+                cells[left] = earlier[top][left]
+        if (count := known_words(cells.values())) > most:
+            most, best = count, (number, dict(sorted(cells.items())))
+    return best
+
+
+def match(role: Role, cells: dict[int, Cell]) -> Headers:
+    """The headers that stand for the role's columns. One whose unit does not fit is a fault."""
+    options = [
+        Header(column, cell, word, unit)
+        for column, cell in cells.items()
+        if isinstance(cell, str)
+        for word, unit in readings(cell)
+    ]
+    headers, taken = Headers(), set()
+    misfits: list[tuple[str, Header]] = []
+    for name, tiers in role.spellings.items():
+        for tier in tiers:
+            fitting: dict[int, Header] = {}
+            for option in options:
+                spelled = option.word in tier or (option.unit and f"*{option.word}" in tier)
+                if spelled and option.column not in taken:
+                    if fits(option.unit, role.columns[name]):
+                        fitting.setdefault(option.column, option)
+                    elif option.word in tier:
+                        misfits.append((name, option))
+            if fitting:
+                first, *others = fitting.values()
+                headers.found[name] = first
+                headers.twins += [(first, other) for other in others]
+                taken |= set(fitting)
+                break
+    for name, option in misfits:
+        column, measure = role.columns[name], option.measure
+        harmless = column.kind not in ("number", "flag") or (measure and measure.kind == "reactive")
+        if name not in headers.found and option.column not in taken and not harmless:
+            headers.faults.setdefault(name, (option.column, unit_fault(option.unit, column)))
+    return headers
+
+
+def fits(unit: str, column: Column) -> bool:
+    if not unit or key_of(unit) == key_of(column.unit):
+        return True
+    measure = measure_of(unit)
+    if column.kind == "number":
+        return measure is not None and factor(measure, column.unit, column.name) is not None
+    return bool(_FLAG_REMARK.fullmatch(key_of(unit))) if column.kind == "flag" else measure is None
+
+
+def unit_fault(unit: str, column: Column) -> str:
+    if column.kind == "flag":
+        return f"{quoted(unit)} is not understood. Give {column.name} as true or false, or as 1 or 0"
+    wanted = f"in {column.unit}" if column.unit else "without a unit"
+    return f"{quoted(unit)} is not a unit that {column.name} can be converted from. Give it {wanted}"

@@ -1,0 +1,211 @@
+"""A sheet in a known role: which of its rows hold data, and the cells under each header."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Indices, Mask
+from ...errors import InputError
+from ...text import listed
+from ..bounds import MAX_BUSES, MAX_ROWS
+from .findings import Findings
+from .headers import Headers, fits, unit_fault
+from .measures import factor, measure_of
+from .sheets import TOTAL, Cell, Cells, Sheet, Unreadable, Verbatim, as_text, letters, quoted
+from .vocabulary import Role
+
+_REMARK = re.compile(r"(?s)(#|%|//|\*).*|[^:]*: .*|\S+ \S+ \S+ .*")
+_UNIT_IN_TITLE = re.compile(
+    r"(?i)(?<![\w/])(?<!\d )(?:[$€£¢]|ct|cents?|usd|eur)?/?(?:[kg]wh?|kva|ohms?|Ω|radians)(?!\w)|(?<=in )%|(?<=\()%"
+)
+_BASE_IN_TITLE = re.compile(r"(?i)base\D{0,12}(\d{1,6}) ?mva|(\d{1,6}) ?mva base|base ?mva\D{0,4}(\d{1,6})")
+_MERGED = Unreadable("it is merged with another cell. Unmerge them, and give each its own value")
+
+
+class Table:
+    """`rows` holds the sheet's number of each row of data, and `cells` each column's cells in them."""
+
+    def __init__(
+        self, sheet: Sheet, role: Role, top: int, titles: dict[int, Cell], headers: Headers, found: Findings
+    ) -> None:
+        self.sheet, self.role, self.top, self.titles, self.findings = sheet, role, top, titles, found
+        self.headers = dict(headers.found)
+        self.is_gencost = "ncost" in self.headers and "model" in self.headers
+        if not self.is_gencost:
+            self.headers.pop("model", None)
+        self.peers: list[Table] = [self]
+        self.decimal_marks: set[str] | None = None
+        for column, cause in headers.faults.values():
+            found.problem(sheet.place(top, column), cause)
+
+        used = np.isin(sheet.columns, [header.column for header in self.headers.values()])
+        self.rows: Indices = np.unique(sheet.rows[used & (sheet.rows > top)])
+        most = MAX_BUSES if role.name == "buses" else MAX_ROWS
+        if len(self.rows) > most + 10:  # the margin is for rows of units, totals and remarks
+            raise self._too_long(most)
+        self.cells = {name: sheet.column(header.column, self.rows) for name, header in self.headers.items()}
+        self._take_units()
+        self._drop_remarks()
+        if len(self.rows) > most:
+            raise self._too_long(most)
+        self._unmerge()
+        self._check_widths()
+        self._check_title()
+        for first, twin in headers.twins:
+            if (sheet.column(first.column, self.rows) != sheet.column(twin.column, self.rows)).any():
+                cause = f"{quoted(twin.text)} means the same as {quoted(first.text)} in column "
+                found.problem(sheet.place(top, twin.column), f"{cause}{letters(first.column)}. Keep one")
+        self._note_unused({twin.column for _, twin in headers.twins})
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.cells
+
+    def column(self, name: str) -> Cells:
+        return self.cells[name] if name in self else np.full(len(self), None, dtype=object)
+
+    def filled(self, name: str) -> Mask:
+        return np.fromiter((cell is not None for cell in self.column(name)), bool, len(self))
+
+    def place(self, row: int, name: str = "") -> str:
+        """The address of a row of data (from 0), or of its cell in a column."""
+        return self.sheet.place(int(self.rows[row]), self.headers[name].column if name in self else None)
+
+    def problem(self, row: int, name: str, cause: str) -> None:
+        self.findings.problem(self.place(row, name), cause)
+
+    def keep(self, rows: Mask) -> None:
+        self.rows = self.rows[rows]
+        self.cells = {name: cells[rows] for name, cells in self.cells.items()}
+
+    def _too_long(self, most: int) -> InputError:
+        return InputError(f"{self.sheet.label} has {len(self.rows):,} rows, but the limit is {most:,}.")
+
+    def _take_units(self) -> None:
+        """Reads a row of units under the headers."""
+        if not len(self):
+            return
+        texts = {name: as_text(cells[0]).strip("()[] -") for name, cells in self.cells.items()}
+        units = {
+            name: text for name, text in texts.items() if self.role.columns[name].kind == "number" and text
+        }
+        if not any(map(measure_of, units.values())) or any(re.match(r"[+$€£]?\d", u) for u in texts.values()):
+            return
+        for name, unit in units.items():
+            header, column = self.headers[name], self.role.columns[name]
+            if not fits(unit, column):
+                self.problem(0, name, unit_fault(unit, column))
+            elif header.unit and header.measure != measure_of(unit):
+                self.problem(0, name, f"it says {quoted(unit)}, but the header says {quoted(header.unit)}")
+            else:
+                self.headers[name] = replace(header, unit=unit)
+        self.keep(np.arange(len(self)) > 0)
+
+    def _drop_remarks(self) -> None:
+        """Leaves out repeated headers, comments, footnotes and a last row of totals."""
+        if len(self.cells) < 2 or not len(self):
+            return
+        repeated = np.logical_and.reduce([self.cells[name] == h.text for name, h in self.headers.items()])
+        self.keep(~repeated)
+        order = sorted(self.cells, key=lambda name: self.headers[name].column)
+        counts = sum((self.filled(name).astype(int) for name in order), np.zeros(len(self), int))
+        first = self.cells[order[0]]
+        dropped = np.zeros(len(self), bool)
+        # A row with one cell can be data only in these tables, so that only there must it look apart.
+        lone_data = self.role.name in ("buses", "contingencies") or not self.role.required
+        last_full = max(np.flatnonzero(counts > 1).tolist(), default=len(self))
+        for row in np.flatnonzero(counts == 1).tolist():
+            if type(text := first[row]) is str and _REMARK.fullmatch(text):
+                apart = row > last_full and (self.rows[row] - self.rows[last_full] > row - last_full)
+                dropped[row] = text[0] in "#%/*" or (apart if lone_data else row > last_full)
+        for row in np.flatnonzero(~dropped)[-1:].tolist():
+            name, label = next((n, self.cells[n][row]) for n in order if self.cells[n][row] is not None)
+            keys = [n for n in order if self.role.columns[n].kind in ("bus", "row")]
+            if isinstance(label, str) and not isinstance(label, Verbatim) and TOTAL.fullmatch(label):
+                dropped[row] = bool(keys) and all(n == name or self.cells[n][row] is None for n in keys)
+        self.findings.ignore("row", self.rows[dropped].tolist(), self.sheet.label)
+        self.keep(~dropped)
+
+    def _unmerge(self) -> None:
+        """A name merged down a column holds for each of its rows. What a merged number means is unknown."""
+        if not self.sheet.merges:
+            return
+        merges = np.array(self.sheet.merges)
+        for name, header in self.headers.items():
+            cells, done = self.cells[name], 0
+            crossing = (merges[:, 1] <= header.column) & (header.column <= merges[:, 3])
+            for top, left, bottom, right in merges[crossing].tolist():
+                if top <= self.top <= bottom and left < right:
+                    cause = (
+                        f"the header {quoted(header.text)} is merged over several columns. Give each its own"
+                    )
+                    self.findings.problem(self.sheet.place(top, left), cause)
+                start, end = np.searchsorted(self.rows, (max(top, done), bottom + 1))
+                done = max(done, bottom + 1)
+                if start >= end or top <= self.top:
+                    continue
+                if left < header.column:
+                    cells[start:end] = _MERGED
+                elif cells[start] is not None:
+                    cells[start + 1 : end] = (
+                        _MERGED if self.role.columns[name].kind == "number" else cells[start]
+                    )
+
+    def _check_widths(self) -> None:
+        """In a CSV file, a row of another length than the headers may have slipped sideways."""
+        sheet = self.sheet
+        if sheet.widths is None or self.is_gencost or not len(self):
+            return
+        width, widths = sheet.widths[self.top], sheet.widths[self.rows]
+        long = np.isin(self.rows, sheet.rows[sheet.columns >= width])
+        if sheet.delimiter == ",":
+            for row in np.flatnonzero(~long & (widths > max(width, widths.min()))).tolist():
+                line = ",".join(map(as_text, sheet.row(int(self.rows[row])).values()))
+                long[row] = bool(re.search(r"\d,\d{3}\b|\b0,\d", line))
+        short = widths <= max(header.column for header in self.headers.values())
+        for row in np.flatnonzero(long | (short & (sheet.delimiter == " "))).tolist():
+            advice = ". Put quotes around a number or a name with a comma" if sheet.delimiter == "," else ""
+            self.problem(row, "", f"it has {widths[row]} cells, but there are {width} headers{advice}")
+        if rows := self.rows[short].tolist():
+            self.findings.note(
+                f"In {sheet.label}, the cells missing at the end of row {listed(rows)} are taken as blank."
+            )
+
+    def _check_title(self) -> None:
+        """A unit or a base above the headers would change the numbers, so it cannot be passed over."""
+        sheet = self.sheet
+        for row in np.unique(sheet.rows[sheet.rows < self.top]).tolist():
+            cells = {c: cell for c, cell in sheet.row(row).items() if cell != self.titles.get(c)}
+            text = " ".join(as_text(cell)[:500] for cell in list(cells.values())[:200])
+            for unit in _UNIT_IN_TITLE.findall(text):
+                measure = measure_of(unit)
+                for name, header in self.headers.items():
+                    column = self.role.columns[name]
+                    bare = column.kind == "number" and column.unit and not header.unit
+                    if measure and bare and factor(measure, column.unit, name) is not None:
+                        cause = (
+                            f"row {row} speaks of {unit}. Put this column's unit in its header, in brackets"
+                        )
+                        self.findings.problem(sheet.place(self.top, header.column), cause)
+            base = _BASE_IN_TITLE.search(text)
+            if base and (stated := float("".join(base.groups("")))) != self.findings.base_mva:
+                cause = f"it gives a base of {stated:g} MVA, but the case's is {self.findings.base_mva:g}"
+                self.findings.problem(sheet.place(row), f"{cause}. Give base_mva in a table called case")
+
+    def _note_unused(self, twins: set[int]) -> None:
+        sheet = self.sheet
+        used = twins | {header.column for header in self.headers.values()}
+        last = self.headers["ncost"].column if self.is_gencost else np.inf
+        unused = [
+            c for c in np.unique(sheet.columns[sheet.rows > self.top]).tolist() if c not in used and c < last
+        ]
+        names = [quoted(self.titles[c]) if as_text(self.titles.get(c)) else letters(c) for c in unused]
+        self.findings.ignore("column", names, sheet.label)
+        for column, title in self.titles.items():
+            if isinstance(title, Unreadable) and "date" not in title.cause and column in unused:
+                self.findings.problem(sheet.place(self.top, column), title.cause)
+        if sheet.guessed_encoding:
+            self.findings.note(f"{sheet.label} is not Unicode, so it was read as Windows-1252 text.")
