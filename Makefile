@@ -2,12 +2,13 @@
 
 ifeq ($(OS),Windows_NT)
 PYTHON ?= python
-BIN := .venv/Scripts
+SCRIPTS := Scripts
 else
 PYTHON ?= python3
-BIN := .venv/bin
+SCRIPTS := bin
 endif
 
+BIN := .venv/$(SCRIPTS)
 TYPED := engine pages app.py $(wildcard benchmarks/*.py)
 PIP := "$(BIN)/python" -m pip --disable-pip-version-check
 STAMP = "$(BIN)/python" -c "import pathlib; pathlib.Path('$@').touch()"
@@ -19,7 +20,7 @@ STAMP = "$(BIN)/python" -c "import pathlib; pathlib.Path('$@').touch()"
 run: .venv/run.stamp
 	"$(BIN)/nodalis" serve $(ARGS)
 
-test: .venv/test.stamp
+test: .venv/test.stamp .venv/pandapower.stamp
 	"$(BIN)/python" -m pytest $(ARGS)
 
 # The benchmarks import packages of the test extra.
@@ -39,4 +40,10 @@ lint: .venv/test.stamp .venv/lint.stamp
 
 .venv/test.stamp .venv/lint.stamp: .venv/%.stamp: pyproject.toml .venv/created.stamp
 	$(PIP) install -e ".[$*]"
+	@$(STAMP)
+
+# The import tests compare with pandapower, which needs pandas 2 and so cannot share Nodalis's environment.
+.venv/pandapower.stamp: .venv/created.stamp
+	"$(BIN)/python" -m venv .venv/pandapower
+	".venv/pandapower/$(SCRIPTS)/python" -m pip --disable-pip-version-check install "pandapower>=3.5"
 	@$(STAMP)

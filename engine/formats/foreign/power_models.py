@@ -1,0 +1,50 @@
+"""PowerModels JSON: powerio's network, with the names and switch statuses that it leaves out."""
+
+import json
+
+from ...errors import InputError
+from .draft import Draft, Row
+from .powerio_network import add_network
+from .records import Record, json_object
+
+_LEFT_OUT = {"ne_branch": "candidate branches", "convdc": "HVDC grids", "branchdc": "HVDC grids"}
+
+
+def read_power_models(draft: Draft, text: str) -> None:
+    network = json_object(text)
+    if networks := network.parts("nw"):
+        first = min(networks, key=lambda key: (len(key), key))
+        draft.note("The file holds several networks, and only network {} is read.", first)
+        shared = {key: value for key, value in network.values.items() if key not in ("nw", "multinetwork")}
+        network = Record("", shared | dict(networks[first].values))
+    tables = {name: _ordered(network, name) for name in ("bus", "gen", "branch", "switch", "dcline")}
+    add_network(draft, json.dumps(network.values).encode())
+
+    for row, unit in _paired(draft.units, tables["gen"]):
+        row["name"] = unit.text("name")
+        row["owner"] = unit.text("owner")
+        row["fuel"] = unit.text("fuel") or unit.text("genfuel")
+    for row, branch in _paired(draft.branches, tables["branch"] + tables["switch"]):
+        row["name"] = branch.text("name")
+        row["in_service"] &= branch.flag("status", True)
+    for row, line in _paired(draft.dc_lines, tables["dcline"]):
+        row["name"] = line.text("name")
+    for name, subject in _LEFT_OUT.items():
+        if network.values.get(name):
+            draft.leave_out(subject)
+    draft.note(
+        "Flows follow MATPOWER's DC model, as in PowerModels' DCMPPowerModel. "
+        "Its DCPPowerModel gives other prices where branches have resistance, taps or shifts."
+    )
+
+
+def _ordered(network: Record, table: str) -> list[Record]:
+    elements = network.parts(table)
+    numbers = {key: Record(part.place, {"index": key, **part.values}) for key, part in elements.items()}
+    return [elements[key] for key in sorted(elements, key=lambda key: numbers[key].whole("index"))]
+
+
+def _paired(rows: list[Row], elements: list[Record]) -> list[tuple[Row, Record]]:
+    if len(rows) != len(elements):
+        raise InputError("powerio did not read all of its elements.")
+    return list(zip(rows, elements, strict=True))
