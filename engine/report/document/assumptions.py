@@ -6,12 +6,16 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from ...analysis.comparison import COMPONENTS
 from ...text import counted, dollars, listed, megawatts
+from ..headings import RESULTS
+from ..key_figures import power_totals
 from ..overview import case_summary
+from ..power_headings import POWER
 from .chapters import notes
 from .dossier import Dossier, Prices, default_settings
 from .parts import Bullets, Facts, Part, Subheading
-from .studies import Split
+from .studies import Power, Split
 
 _MODELS = {
     "dc": ("DC model", "Every voltage is 1 p.u., branches lose nothing, and reactive power is ignored."),
@@ -84,6 +88,21 @@ def parts(dossier: Dossier) -> Iterator[Part]:
     if grouped := notes(dossier):
         yield Subheading("Notes and warnings")
         yield from (Bullets(source, texts) for source, texts in grouped.items())
+    yield Subheading("Terms")
+    yield Facts(_terms(dossier))
+
+
+def _terms(dossier: Dossier) -> dict[str, str]:
+    """What the tooltips say, for those who read on paper."""
+    names = ["lmp", "constraint"]
+    names += ["relief"] if dossier.error else ["shadow_price", "rent", "offer_price", *COMPONENTS]
+    terms = {RESULTS[name].label: RESULTS[name].help for name in names}
+    if isinstance(power := dossier.power, Power):
+        names = ["firm", "gain", "enabled_by", "rsi", "shape", "derivative", "lerner", "number"]
+        terms |= {POWER[name].label: POWER[name].help for name in names}
+        _, *figures = power_totals(power.clearing, power.result, power.screen)
+        terms |= {figure.label.partition(" of ")[0]: figure.help for figure in figures}
+    return terms
 
 
 def _contents(dossier: Dossier) -> str:
@@ -96,7 +115,8 @@ def _contents(dossier: Dossier) -> str:
         "interfaces": ("interface",),
     }
     counts = [counted(summary[key], *noun) for key, noun in nouns.items() if summary[key]]
-    return f"{dossier.case.name}: {listed(counts)}, with {megawatts(summary['load_mw'])} of fixed load."
+    load, as_given = megawatts(summary["load_mw"]), " before scaling" * (dossier.settings["load_scale"] != 1)
+    return f"{dossier.case.name}: {listed(counts)}, with {load} of fixed load{as_given}."
 
 
 def _settings(dossier: Dossier) -> dict[str, str]:

@@ -35,7 +35,7 @@ _TEMPLATE = {
     "layout": {
         "font": {"family": FONT, "size": 12, "color": INK},
         "xaxis": _AXIS | {"showgrid": False},
-        "yaxis": _AXIS,
+        "yaxis": _AXIS | {"ticklabelstandoff": 4},
     }
 }
 
@@ -53,7 +53,11 @@ def chart_json(figure: go.Figure) -> str:
         if trace["type"] != "scattergl":
             continue
         trace["type"] = "scatter"
-        if trace.get("marker", {}).get("opacity") == 0:
+        marker = trace.get("marker", {})
+        if "colorscale" in marker:
+            # On a crowd of small buses, outlines would grey the colours.
+            marker["line"] = {"width": 0}
+        if marker.get("opacity") == 0:
             # An unseen line carries the same hover text as unseen markers, in one element.
             trace |= {"mode": "lines", "line": {"width": 0}}
     return str(to_json_plotly(whole, engine="json")).replace("<", r"\u003c")

@@ -1,6 +1,7 @@
 """The report on the clearing: the prices and what causes them, or why there are none."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from ...clearing import Clearing
 from ...errors import InfeasibleError
 from .. import loss_figures, money_figures
 from ..findings import clearing_finding, explanation_finding
-from ..headings import Heading
+from ..headings import RESULTS, Heading
 from ..network_figure import imbalance_colouring, price_colouring
 from ..price_figures import sorted_prices_figure, waterfall_figure
 from ..stack_figure import stack_figure
@@ -21,7 +22,7 @@ from .studies import Omitted
 
 ABOUT = "The cheapest dispatch within the network's limits. A bus's price is the cost of one more MW there."
 
-BUS = {"name": Heading("Bus")}
+_BUS = {"name": Heading("Bus"), "lmp": replace(RESULTS["lmp"], missing="No price")}
 
 
 def finding(dossier: Dossier) -> str:
@@ -69,12 +70,10 @@ def _diagnosis(dossier: Dossier, error: InfeasibleError) -> Iterator[Part]:
         yield diagram("Where the market fails", note, dossier.case, colouring, at_fault=limits)
     if len(buses):
         largest = buses.loc[(buses["short_mw"] + buses["surplus_mw"]).sort_values(ascending=False).index]
-        yield Table("Shortage and surplus", largest, ("name", "short_mw", "surplus_mw"), "the largest", BUS)
+        yield Table("Shortage and surplus", largest, ("name", "short_mw", "surplus_mw"), "the largest", _BUS)
     overloaded = bool(len(limits) and limits["overload_mw"].any())
     columns = "constraint", "limit_mw", "relief", *["overload_mw"] * overloaded
     yield Table("The limits that cause it", limits, columns)
-    if dossier.settings["shortage_price"] is None and not overloaded:
-        yield Paragraph("With a shortage price the market would clear, and give up this much at that price.")
 
 
 def _explanation(clearing: Clearing, explanation: PriceExplanation) -> Iterator[Part]:
@@ -89,14 +88,15 @@ def _explanation(clearing: Clearing, explanation: PriceExplanation) -> Iterator[
         yield Chart("From the average price to this one, in $/MWh", figure, check)
 
 
-def both_ends(buses: pd.DataFrame) -> pd.DataFrame:
+def bus_table(title: str, buses: pd.DataFrame, *columns: str) -> Table:
     """Dearest first. Of too many, the dearest and the cheapest that have a price."""
     ranked = buses.sort_values("lmp", ascending=False, kind="stable", key=lambda lmp: lmp.round(8))
     if len(ranked) > MOST_ROWS:
         ranked = ranked.dropna(subset="lmp")
-    if len(ranked) > MOST_ROWS:
+    if gap := len(ranked) > MOST_ROWS:
         ranked = pd.concat([ranked.head(MOST_ROWS // 2), ranked.tail(MOST_ROWS // 2)])
-    return ranked
+    order = "the dearest and the cheapest buses" if gap else "the buses with a price"
+    return Table(title, ranked, ("name", "lmp", *columns), order, _BUS, total=len(buses), gap=gap)
 
 
 def _buses(clearing: Clearing) -> Iterator[Part]:
@@ -106,8 +106,7 @@ def _buses(clearing: Clearing) -> Iterator[Part]:
     yield Subheading("Prices")
     yield Chart("The price at each bus, dearest first", sorted_prices_figure(clearing))
     shed = [name for name in ("unserved_mw", "spilled_mw") if (buses[name] > 1e-6).any()]
-    columns = "name", "lmp", "load_mw", *shed, "load_payment"
-    yield Table("Buses", both_ends(buses), columns, "the dearest and the cheapest", BUS, total=len(buses))
+    yield bus_table("Buses", buses, "load_mw", *shed, "load_payment")
 
 
 def _offers(prices: Prices) -> Iterator[Part]:
@@ -127,7 +126,7 @@ def _offers(prices: Prices) -> Iterator[Part]:
         ["sets", "size"], ascending=False, kind="stable"
     )
     columns = "name", "status", "dispatch_mw", "max_mw", "offer_price", "lmp", "profit"
-    order = "the marginal ones first and then the largest"
+    order = "the marginal units and then the largest"
     yield Table("Units", ranked, columns, order, {"name": Heading("Unit")})
 
 

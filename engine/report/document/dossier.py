@@ -95,9 +95,8 @@ def analyse(
 
     prices: Prices | Omitted = Omitted(str(clearing))
     split: Split | Omitted = Omitted("The market did not clear, so there are no prices to split.")
-    power: Power | Omitted = Omitted(
-        "The market did not clear in the DC model, so there is no dispatch to withhold from."
-    )
+    where = " in the DC model" * (settings["model"] != "dc")
+    power: Power | Omitted = Omitted(f"The market did not clear{where}, so there is no dispatch to withhold.")
     if isinstance(clearing, Clearing):
         say("Splitting the prices…")
         split = _split(clearing, policy, reference)

@@ -1,11 +1,12 @@
 """The report on load growth: where prices step as load changes, and what stops it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 from ...analysis.tracing.result import Trace
 from ...case import column, find_bus
-from ...text import counted, megawatts
+from ...text import HALF_CENT, counted, megawatts
 from .. import trace_figures
 from ..headings import TRACE
 from ..key_figures import growth_totals
@@ -22,6 +23,7 @@ ABOUT = (
 
 _HEADINGS = {**TRACE, "at_mw": replace(TRACE["at_mw"], label="Total load", digits=1)}
 _FEW_UNITS = 8
+_MOST_JUMPS = 5
 
 
 def _growing_bus(dossier: Dossier) -> str:
@@ -41,7 +43,11 @@ def finding(dossier: Dossier) -> str:
             f"{megawatts(reach.most)} can."
         )
     model = "In the DC model:" if dossier.settings["model"] != "dc" else ""
-    return sentences(model, lead, headroom_finding(trace, bus) if bus else "")
+    if bus:
+        return sentences(model, lead, headroom_finding(trace, bus))
+    most = trace.summary["max_load_mw"]
+    ends = math.isfinite(most) and (reach.serves_present or trace.summary["shortage_price"] is not None)
+    return sentences(model, lead, f"The most load that can be served in full is {megawatts(most)}." * ends)
 
 
 def warnings(dossier: Dossier) -> Iterator[str]:
@@ -60,7 +66,7 @@ def parts(dossier: Dossier) -> Iterator[Part]:
     yield Figures(growth_totals(trace))
     yield Paragraph(range_finding(trace))
     yield _prices(trace, _growing_bus(dossier))
-    yield _levels(trace)
+    yield from _levels(trace)
     if count := trace.bands["constraint"].nunique():
         most = trace_figures.MOST_LIMITS
         yield Subheading("Limits")
@@ -75,9 +81,9 @@ def _prices(trace: Trace, growing_bus: str) -> Chart:
     first = [find_bus(trace.case, growing_bus)] if growing_bus else []
     rows = list(dict.fromkeys([*first, *notable_buses(trace)]))[:MOST_CURVES] or [0]
     prices = trace.prices_at(ids[rows].tolist())
+    spread = ", chosen to span the prices" * (len(rows) > 1)
     note = sentences(
-        f"The chart has {len(rows)} of {len(ids):,} buses, from the dearest to the cheapest."
-        * (len(rows) < len(ids)),
+        f"The chart has {len(rows)} of {len(ids):,} buses{spread}." * (len(rows) < len(ids)),
         "No limit binds in this range, so the buses of an island share one price."
         * (not any(trace.segments["binding"])),
         "Of critical levels close together, only the largest jump is marked."
@@ -87,14 +93,18 @@ def _prices(trace: Trace, growing_bus: str) -> Chart:
     return Chart("Prices against load", trace_figures.price_figure(trace, prices, height=420), note)
 
 
-def _levels(trace: Trace) -> Table:
+def _levels(trace: Trace) -> Iterator[Table]:
     """Mostly those ahead of the present load, and as many below it as there is room for."""
     levels = trace.levels
     below = int((levels["at_mw"] < trace.summary["present_mw"] - 1e-6).sum())
     start = max(min(below - 2, len(levels) - MOST_ROWS), 0)
     columns = "at_mw", "event", "largest_jump", "jump_at"
     order = "those around the present load"
-    return Table("Critical levels", levels.iloc[start:], columns, order, _HEADINGS, total=len(levels))
+    yield Table("Critical levels", levels.iloc[start:], columns, order, _HEADINGS, total=len(levels))
+    if len(levels) > MOST_ROWS:
+        sizes = levels["largest_jump"].abs()
+        jumps = levels.loc[sizes[sizes >= HALF_CENT].sort_values(ascending=False, kind="stable").index]
+        yield Table("Levels where prices jump", jumps, columns, "the largest jumps", _HEADINGS, _MOST_JUMPS)
 
 
 def _dispatch(trace: Trace) -> Chart:

@@ -6,7 +6,7 @@ from typing import Any, assert_never
 
 import pandas as pd
 
-from ...text import counted, listed
+from ...text import listed
 from ..headings import Heading, plain_heading
 from .charts import chart_json
 from .parts import Bullets, Chart, Facts, Figures, Notice, Paragraph, Part, Subheading, Table
@@ -68,18 +68,21 @@ def _table(table: Table, mark: str) -> str:
     for name in table.columns:
         heading = table.headings.get(name) or plain_heading(name)
         texts = [cell_text(value, heading) for value in shown[name].tolist()]
+        if not any(texts):
+            continue
         style = _column_style(shown[name], texts)
         heads.append(
             f'<th scope="col" title="{escape(heading.help)}"{_styled(style)}>'
             f"{escape(heading.label)} {tag('small', heading.unit)}</th>"
         )
         columns.append([f"<td{_styled(style)}>{escape(text)}</td>" for text in texts])
-    rows = "".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
-    content = f"<table><thead><tr>{''.join(heads)}</tr></thead><tbody>{rows}</tbody></table>"
+    rows = [f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True)]
     total, note = max(table.total, len(table.frame)), ""
     if total > len(shown):
-        left_out = counted(total - len(shown), "row is", "rows are")
-        note = f"Shown: {len(shown):,} of {total:,}, {table.order}. {left_out} left out."
+        note = f"The table has {table.order}, and leaves out {total - len(shown):,} of {total:,} rows."
+        if table.gap:
+            rows.insert(len(rows) // 2, f'<tr class="gap"><td colspan="{len(heads)}">…</td></tr>')
+    content = f"<table><thead><tr>{''.join(heads)}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
     return _captioned(table.title, mark, f'<div class="table">{content}</div>', note)
 
 

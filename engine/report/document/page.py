@@ -2,8 +2,10 @@
 
 import base64
 import hashlib
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from html import escape
+from typing import Literal
 
 from ...text import counted
 from ..key_figures import clearing_totals
@@ -14,10 +16,12 @@ from .chapters import CHAPTERS, Chapter, notes
 from .charts import SCRIPT
 from .dossier import Dossier, Prices
 from .markup import markup, tag
-from .parts import Figures, Notice, Part
+from .parts import Chart, Figures, Notice, Part, Table
 from .style import PLACEHOLDER_STYLE, STYLE
 
 _MOST_NOTES = 3  # in a chapter; the assumptions hold them all
+# The first two are said in other words nearby, and the last concerns a table that only the workbook has.
+_SAID_ELSEWHERE = re.compile(r"The offers of .* are placeholders|0 MW cannot be served|The price table lists")
 
 
 def to_html(dossier: Dossier) -> bytes:
@@ -30,7 +34,9 @@ def to_html(dossier: Dossier) -> bytes:
         _header(dossier),
         _findings(dossier),
         *(_chapter(dossier, chapter) for chapter in CHAPTERS),
-        _section(dossier, "assumptions", "Assumptions", "", assumptions.parts(dossier)),
+        _section(
+            dossier, "assumptions", "Assumptions", _placeholder_notice(dossier), assumptions.parts(dossier)
+        ),
         tag("footer", f"Made with Nodalis {assumptions.version()}. The results workbook holds every row."),
     ]
     lines = [
@@ -64,6 +70,10 @@ def _policy(scripts: Iterable[str]) -> str:
     )
 
 
+def _mark(dossier: Dossier) -> str:
+    return "Placeholder offers" * bool(dossier.placeholders)
+
+
 def _placeholder_notice(dossier: Dossier) -> str:
     if not dossier.placeholders:
         return ""
@@ -75,13 +85,15 @@ def _placeholder_notice(dossier: Dossier) -> str:
 
 
 def _header(dossier: Dossier) -> str:
+    summary = case_summary(dossier.case)
+    summary["load_mw"] *= dossier.settings["load_scale"]
     chips = "".join(tag("span", chip) for chip in assumptions.chips(dossier))
     return "".join(
         [
             "<header>",
             tag("p", "Nodal price report", "kicker"),
             tag("h1", dossier.case.name),
-            tag("p", case_sentence(case_summary(dossier.case)), "about"),
+            tag("p", case_sentence(summary), "about"),
             f'<p class="chips">{chips}</p>',
             _placeholder_notice(dossier),
             "<noscript>",
@@ -103,33 +115,42 @@ def _findings(dossier: Dossier) -> str:
     figures = markup(Figures(clearing_totals(prices.clearing))) if isinstance(prices, Prices) else ""
     qualified = f" and {counted(count, 'note')}" if count else ""
     return (
-        f'<section id="findings"><h2>Findings</h2><dl class="facts">{rows}</dl>{figures}'
+        f'<section id="findings"><h2>Findings {tag("span", _mark(dossier), "mark")}</h2>'
+        f'<dl class="facts">{rows}</dl>'
+        f"{figures}{_first_notes(dossier.case.warnings)}"
         f'<p class="note">Read these with the <a href="#assumptions">assumptions{qualified}</a>.</p>'
         "</section>"
     )
 
 
 def _chapter(dossier: Dossier, chapter: Chapter) -> str:
-    opening = tag("p", chapter.about, "about")
-    parts = list(chapter.parts(dossier))
-    if chapter.applies(dossier):
-        opening += tag("p", chapter.finding(dossier), "lead")
-    else:
-        opening += markup(Notice("error" if dossier.error else "info", chapter.finding(dossier)))
-    own = notes(dossier).get(chapter.title, [])
-    parts += [Notice("warning", note) for note in own[:_MOST_NOTES]]
-    if len(own) > _MOST_NOTES:
-        more = counted(len(own) - _MOST_NOTES, "more note")
-        parts.append(Notice("warning", f"The assumptions hold {more} on this analysis."))
-    return _section(dossier, chapter.key, chapter.title, opening, parts)
+    finding = chapter.finding(dossier)
+    kind: Literal["error", "info"] = "error" if chapter is CHAPTERS[0] else "info"
+    opening = [
+        tag("p", chapter.about, "about"),
+        tag("p", finding, "lead") if chapter.applies(dossier) else markup(Notice(kind, finding)),
+        _placeholder_notice(dossier),
+        _first_notes(notes(dossier).get(chapter.title, [])),
+    ]
+    return _section(dossier, chapter.key, chapter.title, "".join(opening), chapter.parts(dossier))
+
+
+def _first_notes(texts: Sequence[str]) -> str:
+    texts = [text for text in texts if not _SAID_ELSEWHERE.match(text)]
+    shown = texts[:_MOST_NOTES]
+    if len(texts) > _MOST_NOTES:
+        shown.append(f"The assumptions hold {counted(len(texts) - _MOST_NOTES, 'more note')}.")
+    return f'<div class="notice info">{"".join(tag("p", text) for text in shown)}</div>' if shown else ""
 
 
 def _section(dossier: Dossier, key: str, title: str, opening: str, parts: Iterable[Part]) -> str:
-    mark = "Placeholder offers" * bool(dossier.placeholders)
-    lines = [
-        f'<section id="{key}">',
-        f'<div class="opening">{tag("h2", title)}{opening}{_placeholder_notice(dossier)}</div>',
-        *(markup(part, mark) for part in parts),
-        "</section>",
-    ]
-    return "\n".join(lines)
+    """On paper, headings and sentences stay on one page with the chart or table that follows them."""
+    blocks, lead_in = [], tag("h2", title) + opening
+    for part in parts:
+        lead_in += markup(part, _mark(dossier))
+        if isinstance(part, Chart | Table | Figures):
+            blocks.append(f'<div class="together">{lead_in}</div>')
+            lead_in = ""
+    # Lists of notes and terms may run over several pages.
+    blocks.append(lead_in if key == "assumptions" else f'<div class="together">{lead_in}</div>')
+    return "\n".join([f'<section id="{key}">', *blocks, "</section>"])

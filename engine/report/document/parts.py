@@ -59,7 +59,8 @@ class Chart:
 class Table:
     """The first `most` rows are shown. `order` says which those are, such as "the dearest".
 
-    `total` is the number of rows that `frame` was chosen from, if it was.
+    `total` is the number of rows that `frame` was chosen from, if it was. With a `gap`, the rows left
+    out lie in the middle. A column that is blank throughout is not shown.
     """
 
     title: str
@@ -69,6 +70,7 @@ class Table:
     headings: Mapping[str, Heading] = field(default_factory=dict)
     most: int = MOST_ROWS
     total: int = 0
+    gap: bool = False
 
 
 Part: TypeAlias = Subheading | Paragraph | Notice | Bullets | Facts | Figures | Chart | Table

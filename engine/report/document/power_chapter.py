@@ -1,7 +1,6 @@
 """The report on residual demand: who can move prices, and which limit lets them."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from ...analysis.power.detail import Detail
 from ...text import HALF_CENT, counted
@@ -13,7 +12,7 @@ from ..power_headings import POWER
 from ..reach import LARGE_FROM
 from .diagram import diagram
 from .dossier import Dossier
-from .parts import Chart, Figures, Notice, Paragraph, Part, Subheading, Table, bars, sentences
+from .parts import MOST_ROWS, Chart, Figures, Notice, Paragraph, Part, Subheading, Table, bars, sentences
 from .studies import Power, bus_count
 
 ABOUT = (
@@ -21,7 +20,7 @@ ABOUT = (
     "withholding output, and not that anyone does."
 )
 
-_HEADINGS = {**POWER, "name": Heading("Unit"), "pivotal": replace(POWER["pivotal"], label="Pivotal")}
+_HEADINGS = {**POWER, "name": Heading("Unit")}
 
 
 def finding(dossier: Dossier) -> str:
@@ -68,7 +67,9 @@ def parts(dossier: Dossier) -> Iterator[Part]:
 
 def _unit(unit: Detail) -> Iterator[Part]:
     name = unit.summary["name"]
-    yield Subheading(f"{name}, the unit that gains most" if unit.summary["gain"] > HALF_CENT else name)
+    yield Subheading(
+        f"{name}, the unit that gains most on its own" if unit.summary["gain"] > HALF_CENT else name
+    )
     yield Paragraph(sentences(findings.best_response_finding(unit), findings.derivative_finding(unit)))
     note = sentences(
         "What the market takes from the unit at each price, once all others have responded within "
@@ -78,6 +79,9 @@ def _unit(unit: Detail) -> Iterator[Part]:
     yield Chart(
         "Its residual demand curve", residual_figures.curve_figure(unit).update_layout(height=400), note
     )
+    kinks, order = residual_figures.kinks(unit), "those nearest its present output"
+    nearest = (kinks["output_mw"] - unit.summary["dispatch_mw"]).abs().nsmallest(MOST_ROWS).index
+    yield Table("Its kinks", kinks.loc[sorted(nearest)], list(kinks.columns), order, POWER, total=len(kinks))
     yield Chart("Its profit along that curve", residual_figures.profit_figure(unit).update_layout(height=320))
 
 

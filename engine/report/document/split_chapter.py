@@ -10,14 +10,14 @@ from ...text import HALF_CENT
 from .. import policy_figures
 from ..findings import extreme_buses
 from ..policy_findings import comparison_sentences, decomposition_finding, limit_finding
-from .clearing_chapter import BUS, both_ends
+from .clearing_chapter import bus_table
 from .dossier import Dossier
-from .parts import Chart, Paragraph, Part, Subheading, Table, sentences
+from .parts import Chart, Notice, Paragraph, Part, Subheading, Table, sentences
 from .studies import Split
 
 ABOUT = "Each price is energy + loss + congestion. A policy is the rule that splits it into the three."
 
-_MOST_BUSES = 16
+_MOST_BUSES = 12
 _MOST_FACTORS = 2_000_000  # buses times binding limits
 
 
@@ -48,15 +48,17 @@ def parts(dossier: Dossier) -> Iterator[Part]:
         )
     figure = policy_figures.components_figure(decomposition, rows).update_layout(height=420)
     yield Chart("Each price as energy, loss and congestion", figure, note)
-    columns = "name", "lmp", "energy", "loss", "congestion"
-    yield Table(
-        "Components", both_ends(buses), columns, "the dearest and the cheapest", BUS, total=len(buses)
-    )
-    if "weight" in buses and 0 < len(buses) * len(comparison.clearing.constraints) <= _MOST_FACTORS:
+    yield bus_table("Components", buses, "energy", "loss", "congestion")
+    # Only a policy with a slack shares congestion out among the limits.
+    factors = len(buses) * len(comparison.clearing.constraints) * ("weight" in buses)
+    if factors > _MOST_FACTORS:
+        yield Notice("info", "So many limits bind in so large a case that what each adds is not charted.")
+    elif factors:
         shares = decomposition.factors()["congestion_by_limit"]
         yield Subheading("Congestion by limit")
         yield Paragraph(limit_finding(shares))
-        yield Chart("What each binding limit adds to each price", policy_figures.limit_heat_map(shares, rows))
+        figure = policy_figures.limit_heat_map(shares, rows).update_layout(xaxis_title=None, margin_b=24)
+        yield Chart("What each binding limit adds to the price at each of these buses", figure)
     if len(comparison.policies) > 1:
         yield from _policies(comparison)
 

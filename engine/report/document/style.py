@@ -34,16 +34,19 @@ section { margin-top: 44px; padding-top: 20px; border-top: 2px solid var(--ink);
 .chips span { display: inline-block; margin: 0 6px 4px 0; padding: 1px 10px; border-radius: 12px;
   background: var(--wash); font-size: 13px; }
 .notice { margin: 12px 0; padding: 8px 14px; border-left: 4px solid; border-radius: 4px; font-size: 14px; }
+.notice p { margin: 3px 0; }
 .info { border-color: #4C86E8; background: #EEF4FD; }
 .warning { border-color: #D99A00; background: #FFF6DF; }
 .error { border-color: #C43D16; background: #FDEEE9; }
 header .warning { border: 2px solid #D99A00; font-size: 16px; }
 .mark { margin-left: 6px; padding: 1px 8px; border: 1px solid #D99A00; border-radius: 10px;
-  background: #FFF6DF; font-size: 12px; font-weight: 400; white-space: nowrap; }
+  background: #FFF6DF; font-size: 12px; font-weight: 400; white-space: nowrap; vertical-align: middle; }
 .facts { margin: 10px 0; }
 .facts div { display: grid; grid-template-columns: 170px 1fr; gap: 16px; padding: 8px 0;
   border-bottom: 1px solid var(--rule); }
 .facts dt { font-weight: 600; }
+h3 + .facts { font-size: 13px; }
+h3 + .facts div { padding: 5px 0; }
 #findings .facts div { padding: 12px 0; }
 dd { margin: 0; }
 .figures { display: flex; flex-wrap: wrap; gap: 8px; margin: 16px 0; }
@@ -62,6 +65,8 @@ th { border-bottom-color: var(--muted); vertical-align: bottom; overflow-wrap: n
 th small { display: block; color: var(--muted); font-size: 12px; font-weight: 400; }
 .number { text-align: right; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
 td.short { white-space: nowrap; }
+tr.gap td { padding: 0 8px; color: var(--muted); }
+.number + .long, .number + .short { padding-left: 20px; }
 td.long { min-width: 110px; }
 footer { margin-top: 32px; color: var(--muted); font-size: 13px; }
 @media screen and (max-width: 700px) {
@@ -76,8 +81,10 @@ footer { margin-top: 32px; color: var(--muted); font-size: 13px; }
   body { background: none; }
   main { width: 820px; margin: 0 auto; padding: 0; box-shadow: none; zoom: 0.83; }
   #findings + section { break-before: page; margin-top: 0; }
-  figure, li, .opening, .notice, .figures, .facts div { break-inside: avoid; }
-  h2, h3, h4, h3 + p { break-after: avoid; }
+  .together, li, .facts div { break-inside: avoid; }
+  #assumptions :is(h2, h3, h4) { break-after: avoid; }
+  /* A box that sets its own size is never split, even if the browser gives up on the rules above. */
+  .chart { contain: size; }
   .table { overflow: visible; }
   .modebar-container, .hoverlayer { display: none; }
 }
