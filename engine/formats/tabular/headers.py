@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import islice
+from itertools import accumulate, islice
 
 import numpy as np
 
@@ -57,11 +57,14 @@ def readings(text: str) -> tuple[tuple[str, str], ...]:
     if brackets := _BRACKETS.fullmatch(text):
         remark = _REMARK.fullmatch(key_of(brackets[2]))
         found += readings(brackets[1]) if remark else [(key_of(brackets[1]), brackets[2].strip())]
-    for cut in range(1, len(text)):
+    key = key_of(text)
+    for cut, length in enumerate(accumulate(map(_key_length, text[:-1])), 1):
+        if key[:length] not in WORDS and key[length:] not in WORDS:
+            continue
         left, right = text[:cut], text[cut:]
         # Within a word, only a unit of several letters is split off: PmaxMW.
         apart = not (left[-1].isalpha() and right[0].isalpha())
-        for word, unit in ((key_of(left), right.strip(" _,:-")), (key_of(right), left.strip(" _,:-"))):
+        for word, unit in ((key[:length], right.strip(" _,:-")), (key[length:], left.strip(" _,:-"))):
             if word in WORDS and unit.lower() != "min" and (apart or len(unit) > 1):
                 unit = unit if measure_of(unit) and unit[:1] != "/" else unit.lstrip("/ ")
                 if measure_of(unit) or measure_of(unit := f"/{unit}"):
@@ -70,8 +73,13 @@ def readings(text: str) -> tuple[tuple[str, str], ...]:
         found += {(0, 1, 0): [("mw", text)], (1, -1, -1): [("price", text)]}.get(alone.powers, [])
     found = [(word, unit) for word, unit in found if word in WORDS]
     found.sort(key=lambda reading: measure_of(reading[1]) is None)
-    whole = [(key_of(text), "")] if key_of(text) in WORDS else []
+    whole = [(key, "")] if key in WORDS else []
     return tuple(dict.fromkeys([*found, *whole]))
+
+
+@lru_cache(maxsize=4096)
+def _key_length(character: str) -> int:
+    return len(key_of(character))
 
 
 def known_words(cells: Iterable[Cell]) -> int:

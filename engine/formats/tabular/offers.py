@@ -16,7 +16,7 @@ from .headers import Header
 from .references import Finder, id_of, loosely, referred_rows
 from .sheets import as_text, quoted
 from .table import Table
-from .values import BadCell, converted, numbers, texts
+from .values import BadCell, converted, flags, numbers, texts
 
 _KEYS = ("unit", "name", "bus")
 _MOST_COST_VALUES = 200
@@ -70,6 +70,7 @@ def add_offers(draft: Draft, table: Table) -> None:
         draft.findings.note(f"{table.sheet.label} has no prices, so it changes no offer.")
     clear_offers(draft, np.array(list(rows_of), np.intp))
     columns, steps = draft.tables["units"], []
+    columns["placeholder"][units[flags(table, "placeholder") & ~blank & (units >= 0)]] = True
     for unit, rows in rows_of.items():
         costs = [fixed[row] for row in rows if abs(fixed[row]) > 0]
         columns["fixed_cost"][unit] = costs[0] if costs else 0

@@ -56,6 +56,9 @@ def parse_tables(files: Files, name: str) -> Case:
             )
         if "loads" in tables and "loads" not in SCHEMA:
             _add_loads(draft, tables["loads"])
+        if "offers" in tables and tables["units"].filled("price").any():
+            offers, units = (tables[role].sheet.label for role in ("offers", "units"))
+            findings.note(f"Where a unit has an offer in both, that in {offers} replaces that in {units}.")
         _amend(draft, tables)
     new = [note for note in findings.notes() if note not in settings.notes]
     return draft.case(settings.name or name, [*settings.notes, *new])
@@ -70,7 +73,11 @@ def add_side_tables(case: Case, files: Files, kind: str | None = None) -> Case:
         raise InputError(f"There is no side table {kind!r}. There are {listed(SIDE_TABLES, 50)}.")
     findings = Findings(case.base_mva)
     _, sheets = take_settings(sheets_of(files, findings), findings)
-    tables = recognise(sheets, [kind] if kind else SIDE_TABLES, findings)
+    roles = SIDE_TABLES if kind is None else ("offers", "unit_steps") if kind == "offers" else (kind,)
+    tables = recognise(sheets, roles, findings, kind or "")
+    # An empty table on its own clears the case's. Among others, it is a sheet that nobody filled in.
+    if len(sheets) > 1:
+        tables = {role: table for role, table in tables.items() if len(table)}
     if not tables:
         example = listed(ROLES[kind].required, 9) if kind in SCHEMA else ""
         example = example or {"owners": "unit and owner", "coordinates": "bus, x and y"}.get(kind or "", "")

@@ -21,7 +21,7 @@ from .xlsx_reading import is_workbook, read_workbook
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 _FILLERS = frozenset({"data", "table", "list", "sheet", "info", "input", "inputs", "mpc", "csv", "copy"})
-_BY_HEADERS, _BY_PART_OF_NAME, _BY_NAME = range(3)
+_AGAINST_NAME, _BY_HEADERS, _BY_PART_OF_NAME, _BY_NAME = range(4)
 
 # The columns that show a role when the name does not, tried in this order. Each word is needed,
 # and any of those that bars join will do.
@@ -49,6 +49,8 @@ class _Claim:
 
     def lacks(self, needs: str) -> list[str]:
         has = {*self.headers.found, *self.headers.faults}
+        if "model" not in has:
+            has.discard("ncost")
         if {"from_bus", "to_bus"} <= has:
             has.add("branch")
         return [need.split("|")[0] for need in needs.split() if not has & set(need.split("|"))]
@@ -60,6 +62,10 @@ class _Claim:
     @property
     def has_rows(self) -> bool:
         return bool(self.sheet.rows[-1] > self.top)
+
+    def fills(self, name: str) -> bool:
+        header, sheet = self.headers.found.get(name), self.sheet
+        return header is not None and bool((sheet.columns[sheet.rows > self.top] == header.column).any())
 
 
 def sheets_of(files: Files, findings: Findings) -> list[Sheet]:
@@ -89,18 +95,26 @@ def sheets_of(files: Files, findings: Findings) -> list[Sheet]:
     return [sheet for sheet in sheets if len(sheet.rows)]
 
 
-def recognise(sheets: list[Sheet], roles: Collection[str], findings: Findings) -> dict[str, Table]:
-    """The table in each of these roles that a sheet fills. The other sheets are noted as not used."""
+def recognise(
+    sheets: list[Sheet], roles: Collection[str], findings: Findings, wanted: str = ""
+) -> dict[str, Table]:
+    """The table in each of these roles that a sheet fills. The other sheets are noted as not used.
+
+    A sheet that has the columns of the `wanted` role may fill it whatever else it looks like.
+    """
     claims: dict[str, list[_Claim]] = {}
     for sheet in sheets:
-        if claim := _claim(sheet, roles):
+        if claim := _claim(sheet, roles, wanted):
             claims.setdefault(claim.role.name, []).append(claim)
+    # Beside units that have prices, an unnamed sheet with prices is more likely a result than an offer.
+    if any(claim.fills("price") for claim in claims.get("units", [])):
+        claims["offers"] = [claim for claim in claims.get("offers", []) if claim.strength > _BY_HEADERS]
+    chosen = {role: _strongest(rivals) for role, rivals in claims.items() if rivals}
     # Beside a table of buses, one that only looks like it may hold their loads.
-    chosen = {role: _strongest(rivals) for role, rivals in claims.items()}
     for rival in claims.get("buses", []):
         if rival is not chosen["buses"] and rival.strength == _BY_HEADERS:
             loads = _claim(rival.sheet, {"loads"} & set(roles))
-            if loads and "load_mw" not in chosen["buses"].headers.found:
+            if loads and not chosen["buses"].fills("load_mw"):
                 chosen.setdefault("loads", loads)
     for claim in chosen.values():
         if not claim.top:
@@ -139,7 +153,7 @@ def _named(title: str) -> tuple[str, int]:
     return "", _BY_HEADERS
 
 
-def _claim(sheet: Sheet, roles: Collection[str]) -> _Claim | None:
+def _claim(sheet: Sheet, roles: Collection[str], wanted: str = "") -> _Claim | None:
     top, titles = header_row(sheet)
 
     def claim(role: str, strength: int = _BY_HEADERS) -> _Claim:
@@ -150,10 +164,13 @@ def _claim(sheet: Sheet, roles: Collection[str]) -> _Claim | None:
     if named and top and not named.missing:
         return named
     if named is None or strength != _BY_NAME or name in ("offers", "loads", "owners", "coordinates"):
-        if len(roles) == 1 and top and not (only := claim(min(roles))).missing:
-            return only
+        # The sheet of units may well hold offers, but one of DC lines only has the same headers.
+        elsewhere = strength == _BY_NAME and name not in ("units", "buses", *roles)
+        doubt = _AGAINST_NAME if elsewhere else _BY_HEADERS
+        if wanted and top and not (guess := claim(wanted, doubt)).missing:
+            return guess
         for role in (role for role in (*_SIGNS, *SCHEMA) if role in roles and top):
-            if _shows(guess := claim(role)):
+            if _shows(guess := claim(role, doubt)):
                 return guess
     # A name is proof enough of a table without which the case would be another.
     vital = strength == _BY_NAME or (named is not None and len(named.headers.found) > 1)
@@ -171,9 +188,15 @@ def _shows(claim: _Claim) -> bool:
 
 
 def _strongest(rivals: list[_Claim]) -> _Claim:
-    def rank(claim: _Claim) -> tuple[bool, int, bool]:
+    def rank(claim: _Claim) -> tuple[bool, int, bool, bool]:
+        shown = _shows(claim)
         sound = not claim.missing or claim.strength == _BY_NAME
-        return sound and claim.has_rows and claim.strength > _BY_HEADERS, claim.strength, claim.has_rows
+        return (
+            sound and claim.has_rows and claim.strength > _BY_HEADERS,
+            claim.strength,
+            claim.has_rows,
+            shown,
+        )
 
     highest = max(map(rank, rivals))
     best = [claim for claim in rivals if rank(claim) == highest]

@@ -123,7 +123,8 @@ class Finder:
                 self.buses.rows(part.strip()) for part in (ends[: dash.start()], ends[dash.end() :])
             )
             if len(start) == len(end) == 1:
-                rows += self._between(start[0], end[0])
+                found = self._between(start[0], end[0])
+                rows = rows + found if rows else found
         return rows[int(circuit[2]) - 1 : int(circuit[2])] if circuit else rows
 
     def _only(self, rows: list[int], what: str, hint: str = "") -> int:

@@ -27,7 +27,7 @@ def add_table(draft: Draft, name: str, table: Table) -> None:
         if spec.refers_to and spec.kind in ("bus", "row"):
             rows = referred[spec.name] = referred_rows(table, spec.name, finders[spec.refers_to])
             if spec.kind == "bus":
-                columns[spec.name] = np.append(draft.tables["buses"]["bus"], [None])[rows]
+                columns[spec.name] = np.append(draft.tables["buses"]["bus"], objects([""]))[rows]
             else:
                 columns[spec.name] = np.where(rows < 0, np.nan, rows + 1)
         elif spec.name not in table:

@@ -34,6 +34,7 @@ class Table:
         self.is_gencost = "ncost" in self.headers and "model" in self.headers
         if not self.is_gencost:
             self.headers.pop("model", None)
+            self.headers.pop("ncost", None)
         self.peers: list[Table] = [self]
         self.decimal_marks: set[str] | None = None
         for column, cause in headers.faults.values():
@@ -204,8 +205,9 @@ class Table:
         ]
         names = [quoted(self.titles[c]) if as_text(self.titles.get(c)) else letters(c) for c in unused]
         self.findings.ignore("column", names, sheet.label)
-        for column, title in self.titles.items():
-            if isinstance(title, Unreadable) and "date" not in title.cause and column in unused:
+        for column in unused:
+            # A header that is a formula may be that of a column we need.
+            if isinstance(title := self.titles.get(column), Unreadable) and "formula" in title.cause:
                 self.findings.problem(sheet.place(self.top, column), title.cause)
         if sheet.guessed_encoding:
             self.findings.note(f"{sheet.label} is not Unicode, so it was read as Windows-1252 text.")

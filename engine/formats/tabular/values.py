@@ -37,10 +37,13 @@ def converted(
     """`convert` of each filled cell. It raises BadCell, and is asked once for each text."""
     required = table.role.columns[name].default is None and name in table and not optional
     known: dict[str, Any] = {}
+    faults: dict[Cell, str] = {}
     values = []
     for row, cell in enumerate(table.column(name).tolist()):
         value = blank
         try:
+            if isinstance(cell, str) and cell in faults:
+                raise BadCell(faults[cell])
             if type(cell) is str:
                 value = known[cell] if cell in known else known.setdefault(cell, convert(cell))
             elif isinstance(cell, Unreadable):
@@ -50,7 +53,7 @@ def converted(
             elif required:
                 raise BadCell(f"{name} is missing")
         except BadCell as fault:
-            table.problem(row, name, str(fault))
+            table.problem(row, name, faults.setdefault(cell, str(fault)))
         values.append(value)
     return values
 

@@ -185,6 +185,7 @@ for _added in (
         [
             *_UNIT_KEYS,
             *_of("units", "price", "slope", "fixed_cost", "owner", "fuel", "min_mw", "max_mw", optional=True),
+            *_of("units", "placeholder"),
             *_of("unit_steps", "to_mw", optional=True),
             *(Column(name, "number", "", nan, "") for name in ("model", "ncost")),
         ],

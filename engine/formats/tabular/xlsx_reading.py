@@ -15,7 +15,7 @@ import numpy as np
 
 from ...errors import InputError
 from .. import archive
-from ..bounds import MAX_NESTING
+from ..bounds import MAX_NESTING, MAX_TEXT
 from .sheets import LAST_COLUMN, Budget, Cell, Merge, Percent, Sheet, Unreadable, Verbatim, objects
 
 Attributes = dict[str, str]
@@ -23,7 +23,7 @@ Attributes = dict[str, str]
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _OPEN_DOCUMENT = b"mimetypeapplication/vnd.oasis.opendocument.spreadsheet"
 _CHUNK = 1 << 20
-_TAGS_PER_CELL = 6
+_TAGS_PER_CELL = 4
 _EMPTY = ("", Verbatim(""))
 _ESCAPE = re.compile(r"_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_")
 _RANGE = re.compile(r"([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})")
@@ -33,6 +33,7 @@ _DATE = Unreadable(
     "it holds a date, which Excel makes of entries such as 1-2 or 1.5. "
     "Format the cell as text or as a number, and type it again"
 )
+_TOO_LONG = Unreadable(f"it has more than {MAX_TEXT:,} characters")
 _UNCALCULATED = Unreadable("its formula has no saved result. Open the workbook in Excel and save it again")
 
 
@@ -237,9 +238,9 @@ def _styles(xml: bytes) -> dict[str, str]:
     }
 
 
-def _strings(xml: bytes) -> list[tuple[str, Verbatim]]:
+def _strings(xml: bytes) -> list[tuple[Cell, Cell]]:
     """Each shared text, trimmed and as it is. Cells share these, however many refer to one."""
-    strings: list[tuple[str, Verbatim]] = []
+    strings: list[tuple[Cell, Cell]] = []
     pieces: list[str] = []
 
     def end(tag: str, content: str) -> None:
@@ -247,7 +248,10 @@ def _strings(xml: bytes) -> list[tuple[str, Verbatim]]:
             pieces.append(content)
         elif tag == "si":
             text = _unescaped("".join(pieces))
-            strings.append((text.strip(), Verbatim(text)) if text else _EMPTY)
+            if len(text) > MAX_TEXT:
+                strings.append((_TOO_LONG, _TOO_LONG))
+            else:
+                strings.append((text.strip(), Verbatim(text)) if text else _EMPTY)
             pieces.clear()
 
     _parse(xml, lambda *_: None, end)
