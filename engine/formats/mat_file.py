@@ -13,12 +13,12 @@ from .mat_text import is_octave_text, read_octave_text
 from .mat_values import OBJECTS_ADVICE, SAVE_AGAIN, MatError
 from .matpower import case_from_fields
 
-_UNREAD_KINDS = {b"MATLAB 7.3 MAT-file": "a version 7.3 .mat file", b"Octave-1-": "in Octave's binary format"}
+_HDF5_VERSIONS = (b"\x00\x02IM", b"\x02\x00MI")
 
 
 def is_mat_file(data: bytes) -> bool:
     """Whether the content is that of saved variables, in a version that we read or not."""
-    return data.startswith(tuple(_UNREAD_KINDS)) or is_level5(data) or is_level4(data) or is_octave_text(data)
+    return bool(_unread_kind(data)) or is_level5(data) or is_level4(data) or is_octave_text(data)
 
 
 def parse_mat_file(data: bytes, file_name: str) -> Case:
@@ -37,9 +37,8 @@ def parse_mat_file(data: bytes, file_name: str) -> Case:
 
 
 def _variables(data: bytes, file_name: str) -> dict[str, Value]:
-    for start, kind in _UNREAD_KINDS.items():
-        if data.startswith(start):
-            raise InputError(f"{file_name} is {kind}, which Nodalis cannot read. {SAVE_AGAIN}")
+    if kind := _unread_kind(data):
+        raise InputError(f"{file_name} is {kind}, which Nodalis cannot read. {SAVE_AGAIN}")
     try:
         if is_level5(data):
             return read_level5(data)
@@ -50,3 +49,11 @@ def _variables(data: bytes, file_name: str) -> dict[str, Value]:
     except MatError as error:
         raise InputError(f"{file_name} {error}") from None
     raise InputError(f"{file_name} is not a .mat file, or its start is damaged.")
+
+
+def _unread_kind(data: bytes) -> str:
+    if data.startswith(b"MATLAB 7.3 MAT-file") or (
+        data.startswith(b"MATLAB") and data[124:128] in _HDF5_VERSIONS
+    ):
+        return "a version 7.3 .mat file"
+    return "in Octave's binary format" if data.startswith((b"Octave-1-L", b"Octave-1-B")) else ""

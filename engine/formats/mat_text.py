@@ -1,6 +1,7 @@
 """Read the variables of a file in Octave's text format, which its `save` writes unless told otherwise."""
 
 import re
+from itertools import islice
 
 import numpy as np
 
@@ -119,10 +120,9 @@ class _Reader:
     def _numbers(self, rows: int, columns: int, by_column: bool = False) -> Array:
         self._allowance.hold(rows, columns)
         start, text = self._at, self._rest()
+        words = islice(_WORD.finditer(text), rows * columns + 1)
         try:
-            numbers = np.fromiter(
-                (float(word[0].replace(b"NA", b"NaN")) for word in _WORD.finditer(text)), float
-            )
+            numbers = np.fromiter((float(word[0].replace(b"NA", b"NaN")) for word in words), float)
         except ValueError:
             numbers = np.empty(0)
         if numbers.size != rows * columns:

@@ -12,7 +12,7 @@ from .m_values import Array, Value, text_cells
 
 SAVE_AGAIN = "Load it in MATLAB or Octave, and save it with save('grid.mat', 'mpc', '-v7')."
 OBJECTS_ADVICE = (
-    "Octave cannot save the objects in a result: remove its fields om and task, and save it again."
+    "Octave cannot save the objects in a result: remove its fields om and raw, and save it again."
 )
 
 UNREAD: Value = Handle("")

@@ -38,8 +38,6 @@ def case_from_fields(struct: Mapping[str, Value], name: str, guessed_encoding: b
     base_mva = _base_mva(fields)
     tables: dict[str, Any] = read_tables(fields)
     fields.note_unread()
-    if guessed_encoding and fields.has_accents:
-        fields.notes.append("The file is not Unicode, so its names were read as Windows-1252 text.")
 
     if fields.unusable:
         raise invalid_case(fields.problems)
@@ -50,6 +48,9 @@ def case_from_fields(struct: Mapping[str, Value], name: str, guessed_encoding: b
         # A case that is written and read many times keeps one of each note.
         notes = [*extension.notes, *(note for note in notes if note not in extension.notes)]
         name = extension.name
+        fields.has_accents |= extension.has_accents
+    if guessed_encoding and fields.has_accents:
+        fields.notes.append("The file is not Unicode, so its names were read as Windows-1252 text.")
     try:
         case = Case(name, base_mva=base_mva, notes=[*notes, *fields.notes], **tables)
     except InputError as error:

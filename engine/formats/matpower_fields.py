@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Mask, Matrix, Vector
 from ..errors import Problem
 from ..text import counted, listed
-from .bounds import MAX_NAME, MAX_ROWS
+from .bounds import MAX_ARRAY, MAX_NAME, MAX_ROWS
 from .m_constants import COLUMNS
 from .m_values import Value, is_cell, is_numeric, kind_of, shape_of
 
@@ -62,6 +62,8 @@ class Fields:
             fault = f"it has {counted(value.shape[1], 'column')}, but needs at least {columns}"
         elif len(value) > MAX_ROWS:
             fault = f"it has {len(value):,} rows, but the limit is {MAX_ROWS:,}"
+        elif value.size > MAX_ARRAY:
+            fault = f"it has {value.size:,} values, but the limit is {MAX_ARRAY:,}"
         else:
             return value.astype(float, copy=False)
         if fault:

@@ -4,14 +4,13 @@ A row has a mark of three checksums: of its place (its buses), of its values and
 The columns and the arithmetic are part of the file format, and cannot change within a version of it.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from ..arrays import Indices, Matrix
+from ..arrays import Indices, Matrix, Vector
 from .m_values import Array, Value, is_numeric
 
 Columns: TypeAlias = dict[str, Array]
@@ -37,27 +36,26 @@ _COST_FIELDS = {"units": "gencost", "dc_lines": "dclinecost"}
 def marks_of(table: str, columns: Columns, struct: Mapping[str, Value]) -> Matrix:
     """(rows, 3): the marks of a table, whose `columns` were read from the struct's standard fields."""
     count = len(next(iter(columns.values())))
-    parts = [checksums((columns[name] for name in names.split()), count) for names in MARKED[table]]
+    none = np.empty((count, 0))
+    parts = [np.column_stack([none, *(columns[name] for name in names.split())]) for names in MARKED[table]]
     costs = struct.get(_COST_FIELDS.get(table, ""))
     if isinstance(costs, np.ndarray) and is_numeric(costs) and len(costs) >= count and costs.shape[1] > 3:
-        # Start-up and shut-down costs are no part of an offer.
-        parts.append(checksums([costs[:count, 0], *costs[:count, 3:].T] if count else [], count))
+        parts.append(
+            np.delete(costs[:count], [1, 2], axis=1)
+        )  # start-up and shut-down are no part of an offer
     else:
-        parts.append(checksums([], count))
-    return np.column_stack(parts).astype(float)
+        parts.append(none)
+    return np.column_stack([checksums(part) for part in parts])
 
 
-def checksums(columns: Iterable[Array], count: int) -> NDArray[np.uint64]:
-    """A number below 2^32 for each row. Zeros add nothing, so a matrix can be padded."""
-    total = np.zeros(count, dtype=np.uint64)
-    for position, values in enumerate(columns):
-        numbers = np.asarray(values, dtype=float) + 0.0
-        bits = np.where(np.isnan(numbers), np.uint64(1), numbers.view(np.uint64))
-        bits *= np.uint64(2 * position + 1)
-        for factor in (0x9E3779B97F4A7C15, 0xD1B54A32D192ED03):
-            bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(factor)
-        total += bits
-    return total >> np.uint64(32)
+def checksums(matrix: Array) -> Vector:
+    """A whole number below 2^32 for each row. Zeros add nothing, so a matrix can be padded."""
+    numbers = np.where(matrix == 0, 0.0, matrix)  # -0 is 0
+    bits = np.where(np.isnan(numbers), np.uint64(1), numbers.view(np.uint64))
+    bits *= 2 * np.arange(matrix.shape[1], dtype=np.uint64) + 1
+    for factor in (0x9E3779B97F4A7C15, 0xD1B54A32D192ED03):
+        bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(factor)
+    return np.asarray(bits.sum(axis=1) >> np.uint64(32), dtype=float)
 
 
 def find_rows(written: Matrix, present: Matrix) -> Indices:

@@ -10,7 +10,7 @@ from ..case import SCHEMA
 from ..case.schema import Column
 from ..errors import InputError
 from ..text import listed
-from .bounds import MAX_ROWS
+from .bounds import MAX_ROWS, MAX_TEXT
 from .m_values import Array, Value, is_cell, is_numeric, one_number, shape_of
 from .matpower_extension import VERSION, differs, is_text, unescaped
 from .matpower_marks import COST, MARKED, Columns, find_rows, marks_of
@@ -43,10 +43,8 @@ class Extension:
             )
         if number != VERSION:
             raise self._damaged(".version", f"must be {VERSION}")
-        given = self._fields.get("name")
-        if given is not None and not isinstance(given, str):
-            raise self._damaged(".name", "must be a text")
-        self.name = name if given is None else unescaped(given)
+        self.has_accents = False
+        self.name = self._text(".name", self._fields["name"]) if "name" in self._fields else name
         self.notes: list[str] = self._list(".notes", self._fields.get("notes", ""), texts=True).tolist()
         self._rows: dict[str, _Rows] = {}
 
@@ -207,11 +205,17 @@ class Extension:
         if isinstance(value, np.ndarray) and 1 in value.shape and value.size <= MAX_ROWS:
             if not texts and is_numeric(value):
                 return value.astype(float).ravel()
-            if texts and is_cell(value) and all(isinstance(c, str) or 0 in shape_of(c) for c in value.flat):
-                return np.array(
-                    [unescaped(c) if isinstance(c, str) else "" for c in value.flat], dtype=object
-                )
+            if texts and is_cell(value):
+                return np.array([self._text(path, cell) for cell in value.flat], dtype=object)
         raise self._damaged(path, f"must be a list of up to {MAX_ROWS:,} {'texts' if texts else 'numbers'}")
+
+    def _text(self, path: str, value: Value) -> str:
+        if 0 in shape_of(value):
+            return ""
+        if not isinstance(value, str) or len(value) > MAX_TEXT:
+            raise self._damaged(path, f"must hold text, of up to {MAX_TEXT:,} characters")
+        self.has_accents |= not value.isascii()
+        return unescaped(value)
 
     def _damaged(self, path: str, fault: str) -> InputError:
         return InputError(

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..arrays import Matrix
+from ..arrays import Matrix, Vector
 from ..errors import InputError
+from .bounds import MAX_ARRAY
 from .m_constants import COLUMNS
 from .m_values import Value, is_numeric
 from .matpower_marks import checksums
@@ -28,6 +29,8 @@ def without_run(struct: Mapping[str, Value], name: str) -> tuple[Mapping[str, Va
     if isinstance(order, dict) and isinstance(state := order.get("state"), str) and state == "i":
         struct = _external(struct, order, name)
         notes.append("The case was saved in internal numbering, so its tables were taken from order.ext.")
+    elif isinstance(order, dict):
+        struct = _with_every_dc_line_cost(struct, order)
     return struct, notes
 
 
@@ -53,9 +56,9 @@ def _agrees(
     for part in ("status", "on"):
         on = on.get(part) if isinstance(on, dict) else None
     first_bus = _columns(struct.get("bus"), "bus", "BUS_I")[:1]  # MATPOWER counts from 1, PYPOWER from 0
-    if not (isinstance(on, np.ndarray) and is_numeric(on) and first_bus.size):
+    if on is None or not first_bus.size:
         return False
-    rows = on.astype(float).ravel() - first_bus[0, 0]
+    rows = _table(on).ravel() - first_bus[0, 0]
     inner, outer = _row_checksums(struct, field), _row_checksums(kept, field)
     if not np.isin(rows, np.arange(len(outer))).all():
         return False
@@ -66,18 +69,32 @@ def _agrees(
     return np.array_equal(inner, outer)
 
 
-def _row_checksums(struct: Mapping[str, Value], field: str) -> Matrix:
-    values = _columns(struct.get(field), field, _INPUTS[field])
-    columns = list(values.T)
-    costs = struct.get("gencost")
-    if field == "gen" and isinstance(costs, np.ndarray) and is_numeric(costs):
-        columns += list(costs[: len(values)].T) if len(costs) >= len(values) > 0 else []
-    return checksums(columns, len(values)).astype(float)
+def _row_checksums(struct: Mapping[str, Value], field: str) -> Vector:
+    values, costs = _columns(struct.get(field), field, _INPUTS[field]), _table(struct.get("gencost"))
+    if field == "gen" and len(costs) >= len(values):
+        values = np.column_stack([values, costs[: len(values)]])
+    return checksums(values)
 
 
-def _columns(table: Value | None, field: str, names: str) -> Matrix:
+def _with_every_dc_line_cost(struct: Mapping[str, Value], order: Mapping[str, Value]) -> Mapping[str, Value]:
+    """A run with DC lines puts back those that are out of service, but not their rows of dclinecost."""
+    on = _columns(struct.get("dcline"), "dcline", "BR_STATUS")[:, 0] > 0
+    costs, kept = _table(struct.get("dclinecost")), order.get("ext")
+    if not len(costs) == on.sum() < len(on) or not isinstance(kept, dict):
+        return struct
+    every = _table(kept.get("dclinecost"))
+    fits = len(every) == len(on) and np.array_equal(every[on], costs)
+    return {**struct, "dclinecost": every} if fits else struct
+
+
+def _table(value: Value | None) -> Matrix:
+    """No rows for a value that cannot be a table, which is reported when the tables are read."""
+    if isinstance(value, np.ndarray) and is_numeric(value) and value.size <= MAX_ARRAY:
+        return value.astype(float, copy=False)
+    return np.empty((0, 0))
+
+
+def _columns(value: Value | None, field: str, names: str) -> Matrix:
     """The named columns, with no rows if the table lacks any."""
-    wanted = [COLUMNS[field][name] - 1 for name in names.split()]
-    if isinstance(table, np.ndarray) and is_numeric(table) and table.shape[1] > max(wanted):
-        return table[:, wanted].astype(float)
-    return np.empty((0, len(wanted)))
+    table, wanted = _table(value), [COLUMNS[field][name] - 1 for name in names.split()]
+    return table[:, wanted] if table.shape[1] > max(wanted) else np.empty((0, len(wanted)))
