@@ -29,8 +29,9 @@ def without_run(struct: Mapping[str, Value], name: str) -> tuple[Mapping[str, Va
     if isinstance(order, dict) and isinstance(state := order.get("state"), str) and state == "i":
         struct = _external(struct, order, name)
         notes.append("The case was saved in internal numbering, so its tables were taken from order.ext.")
-    elif isinstance(order, dict):
-        struct = _with_every_dc_line_cost(struct, order)
+    elif isinstance(order, dict) and "dcline" in order and (costs := _every_dc_line_cost(struct)) is not None:
+        struct = {**struct, "dclinecost": costs}
+        notes.append("The run left out the costs of the DC lines out of service, so those are taken as 0.")
     return struct, notes
 
 
@@ -76,15 +77,16 @@ def _row_checksums(struct: Mapping[str, Value], field: str) -> Vector:
     return checksums(values)
 
 
-def _with_every_dc_line_cost(struct: Mapping[str, Value], order: Mapping[str, Value]) -> Mapping[str, Value]:
-    """A run with DC lines puts back those that are out of service, but not their rows of dclinecost."""
+def _every_dc_line_cost(struct: Mapping[str, Value]) -> Matrix | None:
+    """A run drops the rows of dclinecost for lines out of service. If it did, the table with free ones."""
     on = _columns(struct.get("dcline"), "dcline", "BR_STATUS")[:, 0] > 0
-    costs, kept = _table(struct.get("dclinecost")), order.get("ext")
-    if not len(costs) == on.sum() < len(on) or not isinstance(kept, dict):
-        return struct
-    every = _table(kept.get("dclinecost"))
-    fits = len(every) == len(on) and np.array_equal(every[on], costs)
-    return {**struct, "dclinecost": every} if fits else struct
+    costs = _table(struct.get("dclinecost"))
+    if not (costs.size and len(costs) == on.sum() < len(on) and len(on) * costs.shape[1] <= MAX_ARRAY):
+        return None
+    every = np.zeros((len(on), costs.shape[1]))
+    every[:, 0] = 2
+    every[on] = costs
+    return every
 
 
 def _table(value: Value | None) -> Matrix:

@@ -258,9 +258,10 @@ def test_damaged_files_end_in_a_case_or_an_input_error(kind, count=120):
     assert 0 < cases < count
 
 
-def test_a_result_gets_back_the_costs_of_dc_lines_out_of_service():
-    lines, costs = np.zeros((2, 17)), np.array([[2, 0, 0, 2, 5, 0], [2, 0, 0, 2, 7, 0]])
+def test_a_result_lacks_the_costs_of_dc_lines_out_of_service():
+    lines, costs = np.zeros((2, 17)), np.array([[2, 0, 0, 2, 7, 0]])
     lines[:, :3] = [[1, 2, 0], [1, 3, 1]]
-    order = {"state": "e", "ext": {"dclinecost": costs}}
-    result = {**case14(), "dcline": lines, "dclinecost": costs[1:], "order": order}
-    assert opened(saved({"result": result})).table("dc_lines").price.tolist() == [5, 7]
+    order = {"state": "e", "dcline": {"status": {"on": 2, "off": 1}}}
+    case = opened(saved({"result": {**case14(), "dcline": lines, "dclinecost": costs, "order": order}}))
+    assert case.table("dc_lines").price.tolist() == [0, 7]
+    assert "taken as 0" in case.notes[0]
