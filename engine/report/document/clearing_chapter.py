@@ -8,6 +8,7 @@ import pandas as pd
 from ...analysis.explain import PriceExplanation
 from ...clearing import Clearing
 from ...errors import InfeasibleError
+from ...text import HALF_CENT
 from .. import loss_figures, money_figures
 from ..findings import clearing_finding, explanation_finding
 from ..headings import RESULTS, Heading
@@ -88,6 +89,11 @@ def _explanation(clearing: Clearing, explanation: PriceExplanation) -> Iterator[
         yield Chart("From the average price to this one, in $/MWh", figure, check)
 
 
+def prices_differ(clearing: Clearing) -> bool:
+    """If not, the finding gives the one price, and a table by bus would only repeat it."""
+    return bool(clearing.summary["max_lmp"] - clearing.summary["min_lmp"] >= HALF_CENT)
+
+
 def bus_table(title: str, buses: pd.DataFrame, *columns: str) -> Table:
     """Dearest first. Of too many, the dearest and the cheapest that have a price."""
     ranked = buses.sort_values("lmp", ascending=False, kind="stable", key=lambda lmp: lmp.round(8))
@@ -101,7 +107,7 @@ def bus_table(title: str, buses: pd.DataFrame, *columns: str) -> Table:
 
 def _buses(clearing: Clearing) -> Iterator[Part]:
     buses = clearing.buses
-    if buses["lmp"].isna().all():
+    if not prices_differ(clearing) and clearing.summary["shortage_cost"] < HALF_CENT:
         return
     yield Subheading("Prices")
     yield Chart("The price at each bus, dearest first", sorted_prices_figure(clearing))

@@ -10,7 +10,7 @@ from ...text import HALF_CENT
 from .. import policy_figures
 from ..findings import extreme_buses
 from ..policy_findings import comparison_sentences, decomposition_finding, limit_finding
-from .clearing_chapter import bus_table
+from .clearing_chapter import bus_table, prices_differ
 from .dossier import Dossier
 from .parts import Chart, Notice, Paragraph, Part, Subheading, Table, sentences
 from .studies import Split
@@ -48,7 +48,8 @@ def parts(dossier: Dossier) -> Iterator[Part]:
         )
     figure = policy_figures.components_figure(decomposition, rows).update_layout(height=420)
     yield Chart("Each price as energy, loss and congestion", figure, note)
-    yield bus_table("Components", buses, "energy", "loss", "congestion")
+    if prices_differ(comparison.clearing):
+        yield bus_table("Components", buses, "energy", "loss", "congestion")
     # Only a policy with a slack shares congestion out among the limits.
     factors = len(buses) * len(comparison.clearing.constraints) * ("weight" in buses)
     if factors > _MOST_FACTORS:

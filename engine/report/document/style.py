@@ -72,6 +72,9 @@ footer { margin-top: 32px; color: var(--muted); font-size: 13px; }
 @media screen and (max-width: 700px) {
   main { margin: 0; padding: 20px 14px; }
   .facts div { grid-template-columns: 1fr; gap: 0; }
+  /* A narrower chart would clip its labels. */
+  figure { overflow-x: auto; }
+  .chart { min-width: 620px; }
 }
 @page {
   margin: 16mm 14mm;
@@ -81,7 +84,7 @@ footer { margin-top: 32px; color: var(--muted); font-size: 13px; }
   body { background: none; }
   main { width: 820px; margin: 0 auto; padding: 0; box-shadow: none; zoom: 0.83; }
   #findings + section { break-before: page; margin-top: 0; }
-  .together, li, .facts div { break-inside: avoid; }
+  .together, li, .facts div, h2 + .facts { break-inside: avoid; }
   #assumptions :is(h2, h3, h4) { break-after: avoid; }
   /* A box that sets its own size is never split, even if the browser gives up on the rules above. */
   .chart { contain: size; }

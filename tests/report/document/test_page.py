@@ -132,3 +132,10 @@ def test_awkward_cases_show_no_raw_value(name):
 )
 def test_cells(value, heading, text):
     assert cell_text(value, heading) == text
+
+
+def test_one_price_is_not_repeated_bus_by_bus(pjm5):
+    report = Report(analyse(pjm5, {"load_scale": 0.5}))
+    assert "every bus pays $10.00/MWh" in report.text["clearing"]
+    assert "Load payment" not in report.text["clearing"]
+    assert list(report.figures) == list(ANALYSES)
