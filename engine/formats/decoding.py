@@ -36,7 +36,7 @@ def decode(data: bytes, file_name: str) -> Decoded:
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
-            text, guessed = data.decode("cp1252", errors="replace"), True
+            text, guessed = _as_windows_text(data), True
     if "\0" in text:
         raise _not_text(data, file_name)
     if "\r" in text:
@@ -45,6 +45,16 @@ def decode(data: bytes, file_name: str) -> Decoded:
     if not text or text.isspace():
         raise InputError(f"{file_name} is empty.")
     return Decoded(text, guessed)
+
+
+def _as_windows_text(data: bytes) -> str:
+    """Where a few such bytes were pasted into UTF-8, the rest stays UTF-8."""
+    sound = data.decode("utf-8", errors="ignore")
+    stray = len(data) - len(sound.encode())
+    if len(sound) - len(sound.encode("ascii", errors="ignore")) <= stray:
+        return data.decode("cp1252", errors="replace")
+    windows = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+    return data.decode("utf-8", errors="surrogateescape").translate(windows)
 
 
 def _wide_encoding(data: bytes) -> str | None:

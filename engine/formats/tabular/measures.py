@@ -9,7 +9,8 @@ from functools import lru_cache
 
 _SIGNS = {"usd": "$", "us$": "$", "dollar": "$", "dollars": "$", "eur": "€", "euro": "€", "euros": "€"}
 _SIGNS |= {"gbp": "£", "jpy": "¥", "inr": "₹"}
-CURRENCY = r"us\$|[acr]\$|dollars?|euros?|usd|eur|gbp|cad|aud|nzd|chf|jpy|cny|inr|brl|[sn][eo]k|dkk|[$€£¥₹]"
+_CODES = "usd|eur|gbp|cad|aud|nzd|chf|jpy|cny|inr|brl|sek|nok|dkk|pln|czk|huf|mxn|clp|zar|krw|sgd|php|try"
+CURRENCY = rf"us\$|[acr]\$|dollars?|euros?|{_CODES}|[$€£¥₹]"
 _MONEY = re.compile(rf"(?:(k)?({CURRENCY})|(cents?|ct|¢|c(?=/)))?")
 _FACTOR = re.compile(r"([kmg]?)(w|va)(2?)(hr?)?(2?)|(hours?|hrs?|h)|(minutes?|min)")
 _PREFIXES = {"": Fraction(1, 10**6), "k": Fraction(1, 1000), "m": Fraction(1), "g": Fraction(1000)}

@@ -84,7 +84,7 @@ def add_offers(draft: Draft, table: Table) -> None:
             if slope[row] > 0:
                 table.problem(row, "slope", "an offer has either a slope or steps")
             if np.isnan(end[row]) and row != rows[-1]:
-                cause = f"unit {unit + 1} has several rows, so each needs to_mw: the output at which its step ends"
+                cause = f"unit {unit + 1} has several rows, so each needs to_mw, where its step ends"
                 table.problem(row, "to_mw", cause)
     _add_steps(draft, table, units, steps, np.where(np.isnan(end), np.inf, end)[steps], price[steps])
 

@@ -15,6 +15,7 @@ from .csv_files import read_csv
 from .findings import Findings
 from .headers import Headers, header_row, match
 from .sheets import Budget, Cell, Sheet, quoted
+from .stray_units import check_stray_units
 from .table import Table
 from .vocabulary import ROLES, Role, key_of
 from .xlsx_reading import is_workbook, read_workbook
@@ -129,9 +130,10 @@ def recognise(
     tables = {
         role: Table(c.sheet, c.role, c.top, c.titles, c.headers, findings) for role, c in chosen.items()
     }
-    findings.check()
     for table in tables.values():
+        check_stray_units(table)
         table.peers = list(tables.values())
+    findings.check()
     return tables
 
 

@@ -19,7 +19,9 @@ MOST_NOTES = 1000
 
 _TITLES = (TITLE, "settings", "info", "about", "general", "parameters", "system", "basemva")
 _ITEMS = {"formatversion": "version", "name": "name", "casename": "name", "note": "note"}
-_ITEMS |= dict.fromkeys(("basemva", "mvabase", "sbase", "sbasemva", "systembase", "systembasemva"), "base")
+_ITEMS |= dict.fromkeys(
+    ("basemva", "basemvamva", "mvabase", "sbase", "sbasemva", "systembase", "systembasemva"), "base"
+)
 
 
 @dataclass
@@ -58,6 +60,8 @@ def _items(sheet: Sheet) -> list[tuple[str, Cell, int, int]]:
     """Each known item with its value and the value's row and column. That is beside it, or else below."""
     items: list[tuple[str, Cell, int, int]] = []
     rows = {number: sheet.row(number) for number in np.unique(sheet.rows)[: MOST_NOTES + 50].tolist()}
+    if len(sheet.values) == 1 and key_of(sheet.title).endswith("basemva"):
+        return [("base", sheet.values[0], int(sheet.rows[0]), int(sheet.columns[0]))]
     for number, cells in rows.items():
         keys = {column: _ITEMS.get(key_of(as_text(cell)[:40])) for column, cell in cells.items()}
         first = min(cells)

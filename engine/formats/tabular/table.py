@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ...arrays import Indices, Mask
 from ...errors import InputError
@@ -11,15 +12,11 @@ from ...text import listed
 from ..bounds import MAX_BUSES, MAX_ROWS
 from .findings import Findings
 from .headers import Headers, fits, unit_fault
-from .measures import factor, measure_of
+from .measures import measure_of
 from .sheets import TOTAL, Cell, Cells, Sheet, Unreadable, Verbatim, as_text, letters, quoted
 from .vocabulary import Role
 
 _REMARK = re.compile(r"(?s)(#|%|//|\*).*|[^:]*: .*|\S+ \S+ \S+ .*")
-_UNIT_IN_TITLE = re.compile(
-    r"(?i)(?<![\w/])(?<!\d )(?:[$€£¢]|ct|cents?|usd|eur)?/?(?:[kg]wh?|kva|ohms?|Ω|radians)(?!\w)|(?<=in )%|(?<=\()%"
-)
-_BASE_IN_TITLE = re.compile(r"(?i)base\D{0,12}(\d{1,6}) ?mva|(\d{1,6}) ?mva base|base ?mva\D{0,4}(\d{1,6})")
 _MERGED = Unreadable("it is merged with another cell. Unmerge them, and give each its own value")
 
 
@@ -46,13 +43,13 @@ class Table:
         if len(self.rows) > most + 10:  # the margin is for rows of units, totals and remarks
             raise self._too_long(most)
         self.cells = {name: sheet.column(header.column, self.rows) for name, header in self.headers.items()}
+        self._drop_rules()
         self._take_units()
         self._drop_remarks()
         if len(self.rows) > most:
             raise self._too_long(most)
         self._unmerge()
         self._check_widths()
-        self._check_title()
         for first, twin in headers.twins:
             if (sheet.column(first.column, self.rows) != sheet.column(twin.column, self.rows)).any():
                 cause = f"{quoted(twin.text)} means the same as {quoted(first.text)} in column "
@@ -85,6 +82,14 @@ class Table:
     def _too_long(self, most: int) -> InputError:
         return InputError(f"{self.sheet.label} has {len(self.rows):,} rows, but the limit is {most:,}.")
 
+    def _drop_rules(self) -> None:
+        """Leaves out rows that hold nothing but dashes."""
+        rules = np.arange(len(self))
+        for cells in self.cells.values():
+            ruled = [cell is None or (type(cell) is str and not cell.strip("-=_[]")) for cell in cells[rules]]
+            rules = rules[np.array(ruled, bool)]
+        self.keep(~np.isin(np.arange(len(self)), rules))
+
     def _take_units(self) -> None:
         """Reads a row of units under the headers."""
         if not len(self):
@@ -99,6 +104,8 @@ class Table:
             header, column = self.headers[name], self.role.columns[name]
             if not fits(unit, column):
                 self.problem(0, name, unit_fault(unit, column))
+            elif header.unit and (measure := measure_of(unit)) and measure.is_currency:
+                continue
             elif header.unit and header.measure != measure_of(unit):
                 self.problem(0, name, f"it says {quoted(unit)}, but the header says {quoted(header.unit)}")
             else:
@@ -126,9 +133,17 @@ class Table:
             name, label = next((n, self.cells[n][row]) for n in order if self.cells[n][row] is not None)
             keys = [n for n in order if self.role.columns[n].kind in ("bus", "row")]
             if isinstance(label, str) and not isinstance(label, Verbatim) and TOTAL.fullmatch(label):
-                dropped[row] = bool(keys) and all(n == name or self.cells[n][row] is None for n in keys)
+                keyless = bool(keys) and all(n == name or self.cells[n][row] is None for n in keys)
+                dropped[row] = keyless or (not self.findings.own and self._sums_up(row, keys))
         self.findings.ignore("row", self.rows[dropped].tolist(), self.sheet.label)
         self.keep(~dropped)
+
+    def _sums_up(self, row: int, keys: list[str]) -> bool:
+        """Whether the row holds the sums of those above, even of their bus numbers."""
+        names = [n for n in self.cells if n in keys or self.role.columns[n].kind == "number"]
+        values = pd.DataFrame({n: pd.to_numeric(self.cells[n][: row + 1], errors="coerce") for n in names})
+        last = values.iloc[row].dropna() if names else pd.Series()
+        return row > 1 and len(last) > 1 and bool(np.allclose(values.iloc[:row].sum()[last.index], last))
 
     def _unmerge(self) -> None:
         """A name merged down a column holds for each of its rows. What a merged number means is unknown."""
@@ -174,27 +189,6 @@ class Table:
             self.findings.note(
                 f"In {sheet.label}, the cells missing at the end of row {listed(rows)} are taken as blank."
             )
-
-    def _check_title(self) -> None:
-        """A unit or a base above the headers would change the numbers, so it cannot be passed over."""
-        sheet = self.sheet
-        for row in np.unique(sheet.rows[sheet.rows < self.top]).tolist():
-            cells = {c: cell for c, cell in sheet.row(row).items() if cell != self.titles.get(c)}
-            text = " ".join(as_text(cell)[:500] for cell in list(cells.values())[:200])
-            for unit in _UNIT_IN_TITLE.findall(text):
-                measure = measure_of(unit)
-                for name, header in self.headers.items():
-                    column = self.role.columns[name]
-                    bare = column.kind == "number" and column.unit and not header.unit
-                    if measure and bare and factor(measure, column.unit, name) is not None:
-                        cause = (
-                            f"row {row} speaks of {unit}. Put this column's unit in its header, in brackets"
-                        )
-                        self.findings.problem(sheet.place(self.top, header.column), cause)
-            base = _BASE_IN_TITLE.search(text)
-            if base and (stated := float("".join(base.groups("")))) != self.findings.base_mva:
-                cause = f"it gives a base of {stated:g} MVA, but the case's is {self.findings.base_mva:g}"
-                self.findings.problem(sheet.place(row), f"{cause}. Give base_mva in a table called case")
 
     def _note_unused(self, twins: set[int]) -> None:
         sheet = self.sheet

@@ -60,7 +60,7 @@ _SPELLINGS = {
         "bus": f"{_BUS_ID} | bus node | {_ANY_ID} | name busname nodename | substation",
         "name": "name busname nodename | bus node substation label",
         "area": "area busarea areaname | zone region",
-        "load_mw": _LOAD,
+        "load_mw": f"{_LOAD} | *p",
         "shunt_mw": "gs shuntconductance *shunt",
         "voltage_pu": "vm vmag vpu voltagemagnitude *voltage",
         "base_kv": "basekv kv nominalkv nomkv vnom vn nominalvoltage basevoltage voltagelevel *voltage",
@@ -70,7 +70,7 @@ _SPELLINGS = {
     "units": {
         NUMBER: f"{_UNIT_ID} | unit gen generator | {_ANY_ID}",
         "name": f"{_UNIT_NAME} | unit gen generator plant station label",
-        "max_mw": _COMMON["max_mw"] + " | mw",
+        "max_mw": _COMMON["max_mw"] + " | ratedpower nameplate nameplatecapacity mw",
     },
     "branches": {
         NUMBER: f"{_BRANCH_ID} | branch line transformer | {_ANY_ID}",
@@ -80,7 +80,8 @@ _SPELLINGS = {
         "tap": "tap ratio tapratio turnsratio",
         "shift_deg": "shift angle phaseshift shiftangle",
         "rating_mw": "rating ratea limit normalrating thermallimit thermalrating flowlimit linelimit "
-        "linerating | ratinga rate rate1 capacity max maxflow pmax fmax smax contrating | mw",
+        "linerating linecapacity transferlimit | ratinga rate rate1 capacity max maxflow pmax fmax "
+        "smax contrating | mw",
         "emergency_rating_mw": "emergencyrating ratec emergencylimit emergency | ratingc",
         "min_angle_deg": "minangle angmin anglemin",
         "max_angle_deg": "maxangle angmax anglemax",

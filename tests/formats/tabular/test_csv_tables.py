@@ -1,5 +1,8 @@
 """Tables as people save them give the clean case, or a message that names the cell."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +12,8 @@ from engine import clear
 from engine.errors import InputError
 from engine.formats.matpower import case_from_fields
 from engine.formats.tabular import parse_tables
+from engine.formats.tabular.headers import match
+from engine.formats.tabular.vocabulary import ROLES
 
 CLEAN = {
     "buses": "bus,load\nZürich,0\nBern,1250.5\n",
@@ -85,6 +90,8 @@ def test_messy_units_are_the_clean_ones(units):
         ("units", "bus,max,status (1 = out)\nBern,1,1", "cell C1: .*not understood"),
         ("units", "bus,max,Pmax\nBern,1,2", 'cell C1: "Pmax" means the same as "max" in column B'),
         ("units", "All in kW\nbus,max\nBern,1", "cell B2: row 1 speaks of kW"),
+        ("units", "In thousands\nbus,max\nBern,1", "cell B2: row 1 speaks of thousands"),
+        ("units", "bus,max,Unit\nBern,1,kW", "cell B1: the column Unit speaks of kW"),
         ("units", "bus,max\nBasel,1", 'cell A2: there is no bus "Basel"'),
         ("units", "bus,max\nBern,", "cell B2: max_mw is missing"),
         ("units", "bus,max,online\nBern,1,maybe", "cell C2: in_service must be true or false"),
@@ -168,10 +175,25 @@ def test_loads_and_transformers_may_have_their_own_tables():
     assert parse(buses=None, loads=loads).buses["load_mw"].tolist() == [1250.5, 0]
 
 
+def test_a_row_of_dashes_is_not_a_bus():
+    assert_clean(parse(buses=CLEAN["buses"].replace("\n", "\n-,-\n", 1)))
+
+
 def test_a_total_and_a_footnote_are_not_buses():
     case = parse(buses=CLEAN["buses"] + "Total,1250.5\n\nLoads at the winter peak")
     assert_clean(case)
     assert case.notes == ("Not used: rows 4 and 6 of buses.csv.",)
+
+
+def test_a_total_is_told_from_a_unit_called_total():
+    numbered = {"buses": "bus\n1\n2\n3", "lines": "from,to,x"}
+    assert len(parse(**numbered, units="name,bus,max\nA,1,5\nB,2,5\nTotal,3,10").units) == 2
+    assert len(parse(**numbered, units="name,bus,max\nA,1,5\nB,2,5\nTotal,3,7").units) == 3
+
+
+def test_a_windows_byte_pasted_into_utf8_spoils_nothing_else():
+    case = parse(units="name,bus,max\nÉté,Zürich,1\n".encode() + b"Caf\xe9,Bern,1")
+    assert case.units["name"].tolist() == ["Été", "Café"]
 
 
 def test_names_stand_for_numbers():
@@ -223,3 +245,12 @@ def test_a_sheet_of_results_is_not_taken_for_offers():
     assert_clean(parse(solved=prices))
     assert parse(units="name,bus,max\nHydro,Bern,1", solved=prices).units["price"][0] == 99
     assert "offers.csv replaces that in units.csv" in parse(offers=prices).notes[0]
+
+
+def test_the_spellings_in_the_docs_are_known():
+    page = (Path(__file__).parents[3] / "docs" / "spreadsheets.md").read_text("utf-8")
+    rows = re.findall(r"(?m)^\| `(buses|units|branches)` \| `(\w+)` \| (`.*) \|$", page)
+    assert len(rows) > 10
+    for table, column, spellings in rows:
+        for spelling in re.findall("`(.*?)`", spellings):
+            assert list(match(ROLES[table], {0: spelling}).found) == [column]

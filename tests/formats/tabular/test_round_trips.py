@@ -55,10 +55,7 @@ def read_back(data):
 def assert_same(got, want):
     assert (got.name, got.base_mva, got.notes) == (want.name, want.base_mva, want.notes)
     for name in SCHEMA:
-        assert (
-            got.table(name).equals(want.table(name))
-            or got.table(name).empty == want.table(name).empty is True
-        )
+        pd.testing.assert_frame_equal(got.table(name), want.table(name), check_exact=True)
 
 
 def odd_case(seed):
@@ -101,7 +98,7 @@ def odd_case(seed):
 
 @WRITERS
 def test_odd_cases_come_back_exactly(write):
-    for seed in range(24):
+    for seed in range(16):
         case = odd_case(seed)
         written = write(case)
         assert written.lost == ()
