@@ -83,10 +83,12 @@ class Table:
         return InputError(f"{self.sheet.label} has {len(self.rows):,} rows, but the limit is {most:,}.")
 
     def _drop_rules(self) -> None:
-        """Leaves out rows that hold nothing but dashes."""
+        """Leaves out rows that hold nothing but dashes, or the backticks that close a pasted table."""
         rules = np.arange(len(self))
         for cells in self.cells.values():
-            ruled = [cell is None or (type(cell) is str and not cell.strip("-=_[]")) for cell in cells[rules]]
+            ruled = [
+                cell is None or (type(cell) is str and not cell.strip("-=_[]`")) for cell in cells[rules]
+            ]
             rules = rules[np.array(ruled, bool)]
         self.keep(~np.isin(np.arange(len(self)), rules))
 

@@ -176,7 +176,7 @@ def test_loads_and_transformers_may_have_their_own_tables():
 
 
 def test_a_row_of_dashes_is_not_a_bus():
-    assert_clean(parse(buses=CLEAN["buses"].replace("\n", "\n-,-\n", 1)))
+    assert_clean(parse(buses=CLEAN["buses"].replace("\n", "\n-,-\n", 1) + "```"))
 
 
 def test_a_total_and_a_footnote_are_not_buses():
