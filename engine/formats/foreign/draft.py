@@ -9,7 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ...case import Case
-from ...errors import InputError
+from ...case.schema import SCHEMA
+from ...case.validation import invalid_case
+from ...errors import InputError, Problem
 from ...text import listed
 from ..bounds import MAX_NAME
 from ..decoding import Decoded
@@ -168,7 +170,7 @@ class Draft:
         }
         for table, rows in tables.items():
             check_count(table, len(rows))
-        columns: dict[str, Any] = {table: self._columns(rows) for table, rows in tables.items()}
+        columns: dict[str, Any] = {table: self._columns(table, rows) for table, rows in tables.items()}
         notes = [
             sentence.replace("{}", listed(list(dict.fromkeys(subjects)))) if subjects else sentence
             for sentence, subjects in self._notes.items()
@@ -186,8 +188,14 @@ class Draft:
             row |= {column: numbers[row[column]] for column in _BUS_COLUMNS if column in row}
         self.note("The buses are numbered in the file's order, and keep their ids as names.")
 
-    def _columns(self, rows: list[Row]) -> dict[str, list[Any]]:
+    def _columns(self, table: str, rows: list[Row]) -> dict[str, list[Any]]:
         columns = {key: [row.get(key) for row in rows] for key in {key for row in rows for key in row}}
+        for column in SCHEMA[table]:
+            # A case takes NaN for a blank, so the result of infinity less infinity would become the default.
+            if column.default == column.default:
+                for number, value in enumerate(columns.get(column.name, ()), 1):
+                    if value != value:
+                        raise invalid_case([Problem(table, number, f"{column.name} cannot be computed")])
         for key in columns.keys() & {"name", "area", "owner", "fuel"}:
             if any(text and len(text) > MAX_NAME for text in columns[key]):
                 columns[key] = [text and text[:MAX_NAME] for text in columns[key]]

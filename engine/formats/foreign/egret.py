@@ -1,11 +1,11 @@
 """Egret JSON. powerio reads one period with numbered buses, so the model is first brought to that form."""
 
-import json
+import re
 from math import inf
 from typing import Any
 
 from .draft import Draft, Row, dc_limits
-from .powerio_network import add_network
+from .powerio_network import add_network, strict_json
 from .records import Record, json_object
 
 _READ = ("bus", "load", "shunt", "generator", "branch", "dc_branch", "interface", "contingency")
@@ -19,10 +19,14 @@ def read_egret(draft: Draft, text: str) -> None:
         draft.note(f"The file has {len(periods):,} periods, and only the first is read: {{}}.", periods[0])
     elements = Record("", _first_period(dict(model.part("elements").values)))
     tables = {name: elements.parts(name) for name in _READ}
-    numbered = all(key.isascii() and key.isdecimal() and key[0] != "0" for key in tables["bus"])
-    numbers = {key: int(key) if numbered and len(key) < 16 else k for k, key in enumerate(tables["bus"], 1)}
+    numbered = all(re.fullmatch(r"[1-9][0-9]{0,14}", key) for key in tables["bus"])
+    numbers = {key: int(key) if numbered else k for k, key in enumerate(tables["bus"], 1)}
 
-    add_network(draft, json.dumps(_for_powerio(system, tables, numbers)).encode())
+    # powerio takes a missing value for 0.
+    for name, key in (("branch", "reactance"), ("load", "p_load")):
+        for element in tables[name].values():
+            element.finite(key)
+    add_network(draft, strict_json(_for_powerio(system, tables, numbers)))
     for key, bus in tables["bus"].items():
         own = "" if key == str(numbers[key]) else Record("", {"id": key}).text("id")
         draft.buses[numbers[key]] |= {"name": own or bus.text("name"), "area": bus.text("area")}
@@ -30,7 +34,9 @@ def read_egret(draft: Draft, text: str) -> None:
         draft.buses[numbers[system.text("reference_bus")]]["reference"] = True
     for row, (key, unit) in zip(draft.units, tables["generator"].items(), strict=True):
         row |= {"name": _name(key), "owner": unit.text("owner"), "fuel": unit.text("fuel")}
-        row |= _offer(draft, key, unit)
+        row |= {"min_mw": unit.number("p_min", 0.0), "max_mw": unit.number("p_max")} | _offer(
+            draft, key, unit
+        )
         if unit.text("generator_type") == "thermal" and unit.has("initial_status"):
             draft.note("Commitment, ramping and start-up costs are ignored: every unit in service runs.")
     for row, (key, branch) in zip(draft.branches, tables["branch"].items(), strict=True):
@@ -74,7 +80,10 @@ def _for_powerio(system: Record, tables: dict[str, dict[str, Record]], numbers: 
         return row | {key: str(_bus_number(element, key, numbers)) for key in ends}
 
     elements = {
-        name: {str(k): plain(element, "p_cost") for k, element in enumerate(tables[name].values(), 1)}
+        name: {
+            str(k): plain(element, "p_cost", "p_min", "p_max")
+            for k, element in enumerate(tables[name].values(), 1)
+        }
         for name in ("load", "shunt", "generator", "branch")
     }
     elements["bus"] = {str(numbers[key]): plain(bus, "area", "zone") for key, bus in tables["bus"].items()}

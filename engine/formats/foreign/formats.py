@@ -44,3 +44,8 @@ REFUSALS = {
     Format.SQLITE: f"is an SQLite database, which Nodalis does not read. {_FROM_PANDAPOWER}",
     Format.SAV: "is a PSS/E saved case, which only PSS/E can read. Save it there as a RAW or RAWX file.",
 }
+
+PYPSA_TABLES = (
+    *("buses", "generators", "loads", "lines", "transformers", "links", "storage_units", "stores"),
+    *("shunt_impedances", "processes", "line_types", "transformer_types", "global_constraints"),
+)

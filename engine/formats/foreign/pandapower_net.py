@@ -43,6 +43,8 @@ def read_pandapower(draft: Draft, text: str) -> None:
     _add_fixed_loads(draft, net)
     add_branches(draft, net)
     draft.dc_lines += [_dc_line(draft, line, costs.get(("dcline", k))) for k, line in net["dcline"].items()]
+    if net.settings.number("sn_mva", 1.0) != 1 and any(line["loss_mw"] for line in draft.dc_lines):
+        draft.note("A DC line's loss_mw is read as MW. pandapower's own solver multiplies it by sn_mva.")
     _drop_unsupplied(draft)
     for table, subject in _LEFT_OUT.items():
         if any(element.flag("in_service", True) for element in net[table].values()):
@@ -72,11 +74,8 @@ def _add_units(draft: Draft, net: Net, costs: Costs) -> None:
             if live and (table == "ext_grid" or unit.flag("slack", False)):
                 bus["reference"] = True
             if free:
-                low, high = sorted(
-                    (sign * unit.number("min_p_mw", -inf), sign * unit.number("max_p_mw", inf))
-                )
-                if unit.number("min_p_mw", -inf) > unit.number("max_p_mw", inf):
-                    low, high = high, low
+                bounds = unit.number("min_p_mw", -inf), unit.number("max_p_mw", inf)
+                low, high = (sign * bound for bound in bounds[::sign])
                 if live and inf in (-low, high):
                     draft.note("A limit that is not given is no limit: {}.", unit.place)
             else:

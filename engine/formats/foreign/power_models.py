@@ -1,10 +1,8 @@
 """PowerModels JSON: powerio's network, with the names and switch statuses that it leaves out."""
 
-import json
-
 from ...errors import InputError
 from .draft import Draft, Row
-from .powerio_network import add_network
+from .powerio_network import add_network, strict_json
 from .records import Record, json_object
 
 _LEFT_OUT = {"ne_branch": "candidate branches", "convdc": "HVDC grids", "branchdc": "HVDC grids"}
@@ -18,7 +16,16 @@ def read_power_models(draft: Draft, text: str) -> None:
         shared = {key: value for key, value in network.values.items() if key not in ("nw", "multinetwork")}
         network = Record("", shared | dict(networks[first].values))
     tables = {name: _ordered(network, name) for name in ("bus", "gen", "branch", "switch", "dcline")}
-    add_network(draft, json.dumps(network.values).encode())
+    # powerio takes a missing value for 0.
+    for name, key in (("branch", "br_x"), ("load", "pd")):
+        for element in network.parts(name).values():
+            element.finite(key)
+    for unit in tables["gen"]:
+        if "pmax" not in unit.values:
+            raise unit.error("pmax is missing")
+    if not network.has("per_unit"):
+        raise InputError("It does not say whether its values are in per unit. Set per_unit to true or false.")
+    add_network(draft, strict_json(network.values))
 
     for row, unit in _paired(draft.units, tables["gen"]):
         row["name"] = unit.text("name")

@@ -1,5 +1,6 @@
 """Have powerio parse a file, and add the network that it finds to a draft."""
 
+import json
 import re
 from collections import defaultdict
 from math import inf, nan
@@ -66,6 +67,11 @@ def add_network(draft: Draft, data: bytes) -> None:
     _note_findings(draft, answer["findings"])
 
 
+def strict_json(value: object) -> bytes:
+    """Python and Julia write Infinity, which powerio knows as null."""
+    return json.dumps(json.loads(json.dumps(value), parse_constant=lambda _: None)).encode()
+
+
 def _add_bus(draft: Draft, bus: Record, name: str, areas: dict[int, str]) -> None:
     area, location = bus.whole("area", 0), bus.part("location")
     draft.add_bus(
@@ -117,13 +123,11 @@ def _branch(draft: Draft, branch: Record, name: str) -> Row:
     shift, charging = branch.number("shift"), branch.part("charging")
     if charging.number("g_fr", 0.0) or charging.number("g_to", 0.0):
         draft.note("The shunt conductance of branches, such as a transformer's iron loss, is ignored.")
-    series = complex(branch.number("r"), branch.number("x"))
-    series *= _correction(draft, branch.part("extras").values.get("impedance_correction"), tap, shift)
-    return {
+    row = {
         "name": name,
         "from_bus": branch.whole("from"),
         "to_bus": branch.whole("to"),
-        **impedance(series),
+        **impedance(complex(branch.number("r"), branch.number("x"))),
         "tap": tap,
         "shift_deg": shift,
         **_ratings(draft, branch),
@@ -131,17 +135,25 @@ def _branch(draft: Draft, branch: Record, name: str) -> Row:
         "max_angle_deg": inf if low == high == 0 or high >= 360 else high,
         "in_service": branch.flag("in_service", True),
     }
+    return _corrected(draft, row, branch.part("extras").values.get("impedance_correction"))
 
 
-def _correction(draft: Draft, table: object, tap: float, shift: float) -> complex:
-    """The factor that a PSS/E impedance correction table gives at the present tap or angle."""
-    if not isinstance(table, dict) or not table["points"]:
-        return 1
-    points = sorted(table["points"], key=lambda point: point["value"])
-    factors = [complex(point["factor_re"], point["factor_im"]) for point in points]
-    draft.note("Transformers' impedances are corrected by their tables, at the present tap or angle.")
-    at = shift if table["variable"] == "angle" else tap
-    return complex(np.interp(at, [point["value"] for point in points], factors))
+def _corrected(draft: Draft, row: Row, table: object) -> Row:
+    if isinstance(table, dict):
+        points = [
+            (point["value"], complex(point["factor_re"], point["factor_im"])) for point in table["points"]
+        ]
+        correct_impedance(draft, row, points, by_angle=table["variable"] == "angle")
+    return row
+
+
+def correct_impedance(draft: Draft, row: Row, points: list[tuple[float, complex]], by_angle: bool) -> None:
+    """Apply a PSS/E table of factors, at the transformer's present angle or tap."""
+    if points:
+        values, factors = zip(*sorted(points, key=lambda point: point[0]), strict=True)
+        factor = complex(np.interp(row["shift_deg" if by_angle else "tap"], values, factors))
+        row |= impedance(complex(row["resistance_pu"], row["reactance_pu"]) * factor)
+        draft.note("Transformers' impedances are corrected by their tables, at the present tap or angle.")
 
 
 def _switch(draft: Draft, switch: Record, name: str) -> Row:
@@ -176,8 +188,7 @@ def _add_three_windings(draft: Draft, transformer: Record, name: str) -> None:
     star = draft.add_star_bus(name, draft.bus(windings[0].bus, transformer))
     draft.add_windings(name, star, windings, [complex(pair.number("r"), pair.number("x")) for pair in pairs])
     for row, table in zip(draft.branches[-3:], extras.items("impedance_correction"), strict=False):
-        factor = _correction(draft, table, row["tap"], row["shift_deg"])
-        row |= impedance(complex(row["resistance_pu"], row["reactance_pu"]) * factor)
+        _corrected(draft, row, table)
 
 
 def _dc_line(draft: Draft, line: Record, name: str, number: int) -> Row:

@@ -121,6 +121,8 @@ def _unit(draft: Draft, unit: Record, bus: Row, owners: dict[int, str]) -> Row:
 def _offer(draft: Draft, unit: Record, name: str) -> Row:
     """A cubic cost is fuel use times the fuel's price, plus O&M. A bid holds from its MW up to the next."""
     model, fixed = unit.text("CostModel").lower(), unit.finite("FixedCost", 0.0)
+    if unit.number("CostMultiplier", 1.0) != 1 or unit.number("CostShift", 0.0):
+        draft.leave_out("cost multipliers and shifts")
     if model == "cubic" and (unit.has("IOB") or unit.has("IOC")):
         terms = [unit.finite(f"IO{letter}", 0.0) * unit.finite("FuelCost", 1.0) for letter in "ABCD"]
         return draft.polynomial(

@@ -20,8 +20,9 @@ _FIELDS = {
     "MW LoadMW, DistMWInput, DistStatus",
     "shunt": "BusNum BusName_NomVolt, ID ShuntID, Status SSStatus ShuntStatus, MWNom SSNMW ShuntMW",
     "gen": "BusNum BusName_NomVolt, ID GenID, Status GenStatus, MWMax GenMWMax, MWMin GenMWMin, "
-    "AGC GenAGCAble, FuelType GenFuelType, CostModel GenCostModel, FuelCost GenFuelCost, "
+    "AGC GenAGCAble, FuelType GenFuelType FuelTypeCode, CostModel GenCostModel, FuelCost GenFuelCost, "
     "FixedCost GenFixedCost, IOA GenIOA, IOB GenIOB, IOC GenIOC, IOD GenIOD, VariableOM GenVariableOM, "
+    "CostMultiplier GenCostMultiplier, CostShift GenCostShift, "
     "OwnerNum1 OwnerNum, OwnerPerc1 OwnPercent, "
     + ", ".join(f"OwnerNum{k + 1} OwnerNum:{k}, OwnerPerc{k + 1} OwnPercent:{k}" for k in range(1, 8)),
     "branch": "BusNumFrom BusNum BusName_NomVolt, BusNumTo BusNum:1 BusName_NomVolt:1, Circuit LineCircuit, "

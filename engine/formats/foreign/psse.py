@@ -1,12 +1,12 @@
 """PSS/E RAW and RAWX: powerio's network, with the names, owners and VSC lines that it leaves out."""
 
-import json
 import re
+from collections import defaultdict
 from math import inf
 
 from ...errors import InputError
 from .draft import Draft
-from .powerio_network import add_network, scheduled
+from .powerio_network import add_network, correct_impedance, scheduled, strict_json
 from .psse_sections import Line, Raw, record, split_raw
 from .records import Record, json_object, table_records
 
@@ -57,15 +57,41 @@ def read_rawx(draft: Draft, text: str) -> None:
     if any(case.whole("ic", 0) for case in table("caseid")):
         raise InputError("Its ic is 1, so the file only changes another case. Save the whole case.")
     table("bus")
-    taken = {"vscdc", "owner", "zone", "iatrans", *(name for name, _ in _LEFT_OUT.values())}
+    taken = {"vscdc", "owner", "zone", "iatrans", "impcor", *(name for name, _ in _LEFT_OUT.values())}
     rest = {name: value for name, value in network.values.items() if name not in taken}
-    add_network(draft, json.dumps({"network": rest}).encode())
+    if transformers := table("transformer"):
+        # powerio reads no correction tables from RAWX, and would say that none are applied.
+        fields = [str(field).lower() for field in network.part("transformer").items("fields")]
+        rows = [
+            [0 if key in ("tab1", "tab2", "tab3") else row.values.get(key) for key in fields]
+            for row in transformers
+        ]
+        rest["transformer"] = {"fields": fields, "data": rows}
+    add_network(draft, strict_json({"network": rest}))
+    _correct_impedances(draft, len(table("acline")), transformers, table("impcor"))
     _amend_units(draft, table("generator"), table("owner"))
     for line in table("vscdc"):
         _add_vsc_line(draft, line)
     for name, subject in _LEFT_OUT.values():
         if table(name):
             draft.leave_out(subject)
+
+
+def _correct_impedances(draft: Draft, lines: int, transformers: list[Record], points: list[Record]) -> None:
+    """Two-winding transformers follow the lines in the draft, and the three-winding ones come last."""
+    tables: dict[int, list[tuple[float, complex]]] = defaultdict(list)
+    for point in points:
+        if factor := complex(point.finite("refact", 0.0), point.finite("imfact", 0.0)):
+            tables[point.whole("itable")].append((point.finite("tap"), factor))
+    double = [(row, "1") for row in transformers if not row.whole("kbus", 0)]
+    triple = [(row, winding) for row in transformers if row.whole("kbus", 0) for winding in "123"]
+    rows = draft.branches[lines : lines + len(double)] + draft.branches[len(draft.branches) - len(triple) :]
+    for row, (transformer, winding) in zip(rows, double + triple, strict=False):
+        if number := transformer.whole(f"tab{winding}", 0):
+            if number not in tables:
+                draft.leave_out("impedance correction tables that the file names but does not hold")
+            by_angle = abs(transformer.whole(f"cod{winding}", 0)) in (3, 5)
+            correct_impedance(draft, row, tables.get(number, []), by_angle)
 
 
 def _with_line(error: InputError, raw: Raw) -> InputError:

@@ -12,15 +12,10 @@ from ...errors import InputError
 from ..decoding import decode
 from ..files import Files
 from .draft import Draft
+from .formats import PYPSA_TABLES
 from .native import run_native
 from .recognition import split_name
 from .records import Record, check_count
-
-_COMPONENTS = (
-    *("buses", "generators", "loads", "lines", "transformers", "links", "storage_units", "stores"),
-    *("shunt_impedances", "processes", "line_types", "transformer_types", "global_constraints"),
-)
-_STOCHASTIC = "It has several scenarios. Save the network of one of them."
 
 
 @dataclass
@@ -59,15 +54,13 @@ def csv_network(draft: Draft, files: Files) -> Network:
         if file_name in own:
             yield from csv_rows(draft.decoded(decode(files[own[file_name]], file_name)), file_name)
 
-    if "scenarios.csv" in own:
-        raise InputError(_STOCHASTIC)
     if "buses.csv" not in own:
         raise InputError("It has no buses.csv. Open all of the folder's files together.")
     about = Record("network.csv", dict(zip(*[*islice(rows("network.csv"), 2), [], []][:2], strict=False)))
     network = Network(
         solved=about.has("objective") or about.has("_objective"), version=about.text("pypsa_version")
     )
-    for table in _COMPONENTS:
+    for table in PYPSA_TABLES:
         network.tables[table] = static_table(table, rows(f"{table}.csv"))
     snapshots = rows("snapshots.csv")
     header, first = next(snapshots, []), next(snapshots, [])
@@ -75,7 +68,7 @@ def csv_network(draft: Draft, files: Files) -> Network:
     network.snapshot_count = 1 + sum(1 for _ in snapshots)
     for file_name in own:
         table, _, attribute = file_name.removesuffix(".csv").partition("-")
-        if table not in _COMPONENTS or not attribute or not file_name.endswith(".csv"):
+        if table not in PYPSA_TABLES or not attribute or not file_name.endswith(".csv"):
             continue
         if attribute.endswith("-pw"):
             lines = [row[1:] for row in rows(file_name) if row[0] != "breakpoint"] or [[]]
@@ -121,7 +114,7 @@ def netcdf_network(data: bytes) -> Network:
     answer = run_native("h5py", data)
     variables: dict[str, list[Any]] = answer["variables"]
     if "scenario" in variables:
-        raise InputError(_STOCHASTIC)
+        raise InputError("It has several scenarios. Save the network of one of them.")
     first = {
         name.removeprefix("snapshots_"): v[0] for name, v in variables.items() if v and "snapshots_" in name
     }
@@ -133,7 +126,7 @@ def netcdf_network(data: bytes) -> Network:
         solved=answer["solved"],
         version=answer["version"],
     )
-    for table in _COMPONENTS:
+    for table in PYPSA_TABLES:
         names = variables.get(f"{table}_i", [])
         network.tables[table] = {str(name): {} for name in names}
         if len(network.tables[table]) != len(names):

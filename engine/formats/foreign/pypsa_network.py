@@ -1,6 +1,6 @@
 """The market that PyPSA solves for a network's first snapshot alone, with its capacities fixed.
 
-It is not read through powerio, which reads no netCDF and drops types, availability and s_max_pu.
+It is not read through powerio, which reads no netCDF and drops line types without saying so.
 """
 
 from math import inf, nan
@@ -74,16 +74,20 @@ class _Reader:
         if element.has("p_set") and self.network.holds_set_points:
             self.draft.note("As in PyPSA, p_set holds the output of {}.", element.place)
             return element.number("p_set"), element.number("p_set")
+        if element.number("p_set", 0.0):
+            self.draft.note(
+                "In a file from before PyPSA 1, p_set does not hold the output: {}.", element.place
+            )
         low, high = element.number("p_min_pu", least_pu), element.number("p_max_pu", 1.0)
         if element.flag("committable", False):
-            if not element.has("status"):
+            if not (self.network.solved or element.has("status")):
                 self.draft.note(
                     "There is no commitment, so these may run below their minimum: {}.", element.place
                 )
                 low = min(low, 0.0)
             else:
                 self.draft.note("Committable units are on or off as PyPSA left them.")
-                size *= element.number("status")
+                size *= element.number("status", 1.0)
         return (low and low * size), (high and high * size)
 
     def _offer(self, element: Record, size: float, sign: float = 1.0) -> Row:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from ...errors import InputError
 from ..decoding import decode
 from ..files import Files
-from .formats import REFUSALS, Format
+from .formats import PYPSA_TABLES, REFUSALS, Format
 
 _HEAD = 65_536
 _STARTS = {
@@ -20,6 +20,19 @@ _STARTS = {
     b"FuP_pHyS": Format.SAV,
     **{bytes([0x80, protocol]): Format.PICKLE for protocol in range(2, 6)},
 }
+_PYPSA_STEMS = frozenset(
+    {
+        *PYPSA_TABLES,
+        "network",
+        "snapshots",
+        "investment_periods",
+        "carriers",
+        "sub_networks",
+        "shapes",
+        "crs",
+        "meta",
+    }
+)
 _OUR_JSON = re.compile(r'"format"\s*:\s*"nodalis"')
 _OUR_M = re.compile(r"^[ \t]*(function\b.*=|\w+\.(bus|baseMVA)[ \t]*=)", re.MULTILINE)
 _JSON_MARKS = {
@@ -153,7 +166,8 @@ def _pypsa_folders(files: Files) -> list[Source]:
     folders: dict[str, dict[str, str]] = defaultdict(dict)
     for name in files:
         folder, own = split_name(name)
-        folders[folder][own] = name
+        if re.split(r"[-.]", own)[0] in _PYPSA_STEMS:
+            folders[folder][own] = name
 
     def has(members: dict[str, str], own: str, *columns: str) -> bool:
         header = _text(files[members[own]][:_HEAD]).partition("\n")[0] if own in members else ""
