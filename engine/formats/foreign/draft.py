@@ -17,7 +17,7 @@ from ..bounds import MAX_NAME
 from ..decoding import Decoded
 from ..matpower_costs import read_offers
 from .formats import Format
-from .records import Record, check_count
+from .records import Record, check_count, printable
 
 Bus: TypeAlias = int | str
 Row: TypeAlias = dict[str, Any]
@@ -55,7 +55,7 @@ class Draft:
 
     def note(self, sentence: str, *subjects: object) -> None:
         """Say something once. The subjects of all calls with the same sentence are listed at its {}."""
-        self._notes[sentence] += [str(subject)[:MAX_NAME] for subject in subjects]
+        self._notes[sentence] += [printable(str(subject)[:MAX_NAME]) for subject in subjects]
 
     def leave_out(self, subject: str) -> None:
         self.note("These parts are left out, which can change flows and prices: {}.", subject)

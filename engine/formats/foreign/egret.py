@@ -6,7 +6,7 @@ from typing import Any
 
 from .draft import Draft, Row, dc_limits
 from .powerio_network import add_network, strict_json
-from .records import Record, json_object
+from .records import Record, json_object, printable
 
 _READ = ("bus", "load", "shunt", "generator", "branch", "dc_branch", "interface", "contingency")
 _DESCRIPTIONS = ("area", "zone")
@@ -28,10 +28,10 @@ def read_egret(draft: Draft, text: str) -> None:
             element.finite(key)
     add_network(draft, strict_json(_for_powerio(system, tables, numbers)))
     for key, bus in tables["bus"].items():
-        own = "" if key == str(numbers[key]) else Record("", {"id": key}).text("id")
+        own = "" if key == str(numbers[key]) else printable(key)
         draft.buses[numbers[key]] |= {"name": own or bus.text("name"), "area": bus.text("area")}
-    if system.text("reference_bus") in numbers:
-        draft.buses[numbers[system.text("reference_bus")]]["reference"] = True
+    if system.has("reference_bus"):
+        draft.buses[_bus_number(system, "reference_bus", numbers)]["reference"] = True
     for row, (key, unit) in zip(draft.units, tables["generator"].items(), strict=True):
         row |= {"name": _name(key), "owner": unit.text("owner"), "fuel": unit.text("fuel")}
         row |= {"min_mw": unit.number("p_min", 0.0), "max_mw": unit.number("p_max")} | _offer(
@@ -52,7 +52,7 @@ def read_egret(draft: Draft, text: str) -> None:
 
 
 def _name(key: str) -> str:
-    return "" if key.isdecimal() else key.encode(errors="replace").decode()
+    return "" if key.isdecimal() else printable(key)
 
 
 def _first_period(value: Any) -> Any:
@@ -105,7 +105,10 @@ def _offer(draft: Draft, name: str, unit: Record) -> Row:
     if curve.text(kind) == "polynomial":
         terms = curve.part("values")
         higher = [terms.finite(power) for power in terms.values if power not in ("0", "1", "2")]
-        return draft.polynomial(name, [*(scale * terms.finite(power, 0.0) for power in "012"), *higher])
+        return draft.polynomial(
+            name,
+            [*(scale * terms.finite(power) if power in terms.values else 0.0 for power in "012"), *higher],
+        )
     return draft.piecewise(name, [(mw, scale * cost) for mw, cost in curve.points("values", "MW", "cost")])
 
 

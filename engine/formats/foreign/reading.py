@@ -57,7 +57,7 @@ def parse_foreign(files: Files, name: str) -> Case:
             f"{name} cannot be read as {source.format}. A number is too large or too small to compute with."
         ) from None
     if unused := [member for member in files if member not in source.names]:
-        draft.note(f"The case is read from {source.names[0]}, without {listed(unused)}.")
+        draft.note("These files are not part of the case, and are ignored: {}.", *unused)
     return draft.case(name)
 
 

@@ -76,7 +76,7 @@ class Record:
         value = self.values[key]
         # A column of whole numbers with a blank in it is saved as floats.
         text = f"{value:.15g}" if isinstance(value, float) else str(value).strip()
-        return text.encode(errors="replace").decode()
+        return printable(text)
 
     def items(self, key: str) -> list[Any]:
         value = self.values.get(key)
@@ -97,7 +97,7 @@ class Record:
         value = self.values.get(key)
         if value is not None and not isinstance(value, dict):
             raise self._unfit(key, "an object")
-        return Record(f"{self.place} {key[:MAX_NAME]}".strip(), value or {})
+        return Record(f"{self.place} {printable(key[:MAX_NAME])}".strip(), value or {})
 
     def parts(self, key: str) -> dict[str, "Record"]:
         """An object of objects, by their keys."""
@@ -107,6 +107,11 @@ class Record:
 
     def _unfit(self, key: str, wanted: str) -> InputError:
         return self.error(f"{key} must be {wanted}, but is {str(self.values.get(key))[:40]!r}")
+
+
+def printable(text: str) -> str:
+    """JSON can hold half of a surrogate pair, which no page or file can."""
+    return text.encode(errors="replace").decode()
 
 
 def check_count(table: str, count: int) -> None:

@@ -128,6 +128,7 @@ def test_revisions_29_and_30_agree_with_matpowers_conversion(name):
         (changed(EPC, "0.01 0.5", "0.01 x"), "Line 18: x must be a number"),
         (changed(EGRET, '"to_bus": "West"', '"to_bus": "Wets"'), "branch South: there is no bus Wets"),
         (changed(EGRET, '"reactance"', '"x"'), "branch North: reactance is missing"),
+        (changed(EGRET, "0.02", "NaN"), "generator Coal p_cost values: 2 is missing"),
         (changed(POWER_MODELS, '"per_unit"', '"pu"'), "Set per_unit"),
         (changed(POWER_MODELS, '"pd"', '"p"'), "load 1: pd is missing"),
         (changed(AUX, "100 20 30", "inf -inf 30"), "load_mw cannot be computed"),

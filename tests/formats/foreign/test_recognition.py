@@ -82,7 +82,7 @@ def test_recognising_loads_no_library_of_another_tool():
 def test_other_files_beside_a_case_are_named_and_two_cases_are_refused():
     files = {"a/grid.aux": AUX.encode(), "a/offers.csv": b"unit,price\n"}
     assert case_files(files) == ["a/grid.aux"]
-    assert noted(parse_foreign(files, "a.zip"), "without a/offers.csv")
+    assert noted(parse_foreign(files, "a.zip"), "ignored: a/offers.csv")
     with pytest.raises(InputError, match=r"several cases: a/grid\.aux and b\.epc"):
         parse_foreign(files | {"b.epc": EPC.encode()}, "a.zip")
 
