@@ -1,6 +1,5 @@
 """What the tests of the imports share."""
 
-import contextlib
 import random
 import re
 
@@ -52,12 +51,14 @@ _ODD_VALUES = (
 
 
 def assert_mutations_are_handled(files, count, seed=0):
-    """With one value replaced, the files give a case or an InputError, and not always an error."""
-    chance, cases = random.Random(seed), 0
+    """One replaced value gives a case or an InputError, and the mutations reach the reader."""
+    chance, outcomes = random.Random(seed), set()
     values = [(name, match.span()) for name in files for match in re.finditer(rb"[\w.+-]+", files[name])]
     for _ in range(count):
         name, (start, end) = chance.choice(values)
         mutated = files[name][:start] + chance.choice(_ODD_VALUES) + files[name][end:]
-        with contextlib.suppress(engine.InputError):
-            cases += bool(parse_foreign(files | {name: mutated}, "case"))
-    assert cases
+        try:
+            outcomes.add(repr(parse_foreign(files | {name: mutated}, "case")))
+        except engine.InputError as error:
+            outcomes.add(str(error))
+    assert len(outcomes) > 1
