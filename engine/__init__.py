@@ -8,9 +8,10 @@ from .analysis.sensitivity import Sensitivity, sensitivity
 from .analysis.tracing.result import Trace
 from .analysis.tracing.trace import trace_load, trace_rating
 from .case import Case
+from .case.placeholders import with_placeholder_offers
 from .clearing import Clearing, clear
 from .errors import InfeasibleError, InputError, NodalisError, SolverError
-from .formats import read_case
+from .formats import read_case, with_side_tables, write_case
 
 __all__ = [
     "Case",
@@ -34,4 +35,7 @@ __all__ = [
     "sensitivity",
     "trace_load",
     "trace_rating",
+    "with_placeholder_offers",
+    "with_side_tables",
+    "write_case",
 ]

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine import Case, InfeasibleError, clear, read_case
-from engine.case import edits
+from engine.case import SCHEMA, edits
 
 DATA = Path(__file__).parent / "data"
 
@@ -148,3 +148,9 @@ def cheaper(case, amount):
         units=units.assign(price=units["price"] - amount),
         unit_steps=steps.assign(price=steps["price"] - amount),
     )
+
+
+def assert_same_case(got, want):
+    assert (got.name, got.base_mva, got.notes) == (want.name, want.base_mva, want.notes)
+    for table in SCHEMA:
+        pd.testing.assert_frame_equal(got.table(table), want.table(table), check_exact=True, obj=table)

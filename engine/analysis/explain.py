@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Vector
-from ..case import column, find_bus, labels
+from ..case import column, find_bus, labels, placeholder_warning
 from ..clearing import Clearing, solution_of
 from ..clearing.blocks import Source
 from ..clearing.models import solve_market
@@ -77,7 +77,7 @@ def explain_price(clearing: Clearing, bus: int | str) -> PriceExplanation:
     }
     return PriceExplanation(
         summary,
-        tuple(_warnings(solution, row, summary)),
+        (*_warnings(solution, row, summary), *placeholder_warning(solution.market.case)),
         _moves(solution, step.point, sign * step.rate.value[: solution.program.blocks]),
         _constraints(solution, step.point, row, reference),
     )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..case import column, find_bus, find_row, labels
+from ..case import column, find_bus, find_row, labels, placeholder_warning
 from ..clearing import Clearing, solution_of
 from ..clearing.blocks import Source
 from ..clearing.outcomes import Deadline, user_errors
@@ -60,7 +60,9 @@ def sensitivity(
         raise InputError(f"The market has no solution once {subject} rises at all.")
     notes += _notes_on_kink(solution, step)
     summary = {"parameter": subject, "per": unit, "holds_for": step.end}
-    return Sensitivity(summary, tuple(notes), *_tables(solution, step))
+    return Sensitivity(
+        summary, (*notes, *placeholder_warning(solution.market.case)), *_tables(solution, step)
+    )
 
 
 def _notes_on_kink(solution: Solution, step: Step) -> list[str]:

@@ -1,6 +1,6 @@
 """The case: its schema, its validation and the names of its parts."""
 
-from .case import Case, column, find_bus, find_buses, find_row, labels, positions
+from .case import Case, column, find_bus, find_buses, find_row, labels, placeholder_warning, positions
 from .edits import edited, with_outages
 from .schema import SCHEMA
 
@@ -13,6 +13,7 @@ __all__ = [
     "find_buses",
     "find_row",
     "labels",
+    "placeholder_warning",
     "positions",
     "with_outages",
 ]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Indices
 from ..errors import InputError
+from ..text import counted
 from .columns import TableLike, conform
 from .labels import Labels
 from .schema import SCHEMA
@@ -89,7 +90,7 @@ class Case:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """The notes, and whatever in the tables is legal but worth knowing."""
-        return (*self.notes, *find_warnings(self._tables, self._positions))
+        return (*placeholder_warning(self), *self.notes, *find_warnings(self._tables, self._positions))
 
 
 def column(case: Case, table: str, name: str) -> NDArray[Any]:
@@ -100,6 +101,15 @@ def column(case: Case, table: str, name: str) -> NDArray[Any]:
 def positions(case: Case, table: str, name: str) -> Indices:
     """For a column that refers to another table, the row (from 0) that each entry refers to."""
     return case._positions[table, name]
+
+
+def placeholder_warning(case: Case) -> tuple[str, ...]:
+    """The sentence that marks a result of made-up offers, or nothing."""
+    live = column(case, "units", "in_service")
+    if not (made_up := int((column(case, "units", "placeholder") & live).sum())):
+        return ()
+    share = f"{made_up:,} of {counted(int(live.sum()), 'unit')}"
+    return (f"The offers of {share} are placeholders, so the prices are not those of a market.",)
 
 
 def labels(case: Case) -> Labels:

@@ -128,3 +128,6 @@ PURPOSES = {
     "interface_terms": "The branches that make up each interface",
     "contingencies": "The outages to be secure against. With no rows, each branch on its own",
 }
+
+NUMBERED = {spec.refers_to: spec.name for specs in SCHEMA.values() for spec in specs if spec.kind == "row"}
+"""The tables whose rows others refer to by number, and what such a number is called."""

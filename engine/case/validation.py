@@ -22,7 +22,7 @@ Positions = dict[tuple[str, str], Indices]
 BadCells = dict[tuple[str, str], Mask]
 
 # For each table with offers: its table of steps, the column there that refers to it, and its noun.
-_OFFERS = {"units": ("unit_steps", "unit", "unit"), "dc_lines": ("dc_line_steps", "dc_line", "DC line")}
+OFFERS = {"units": ("unit_steps", "unit", "unit"), "dc_lines": ("dc_line_steps", "dc_line", "DC line")}
 _BUS_COLUMNS = {"units": ("bus",), "branches": ("from_bus", "to_bus"), "dc_lines": ("from_bus", "to_bus")}
 _NOUNS = {
     "buses": ("bus", "buses"),
@@ -113,7 +113,7 @@ def find_problems(tables: Tables, positions: Positions, base_mva: float) -> list
     for name in ("units", "dc_lines", "interfaces"):
         problems += _range_problems(views[name], "min_mw", "max_mw")
     problems += _branch_problems(views["branches"], positions)
-    for name, (steps, column, noun) in _OFFERS.items():
+    for name, (steps, column, noun) in OFFERS.items():
         problems += _offer_problems(views[name], views[steps], positions[steps, column], noun)
     lines = views["dc_lines"]
     problems += lines.problems(
@@ -227,12 +227,6 @@ def find_warnings(tables: Tables, positions: Positions) -> list[str]:
         warnings.append("The case has no offers, and needs them to be cleared.")
     else:
         warn(units, unpriced, "has", "have", "no offer")
-    made_up = units.live & units["placeholder"] & ~unpriced
-    if made_up.any():
-        share = f"{made_up.sum():,} of {counted(int(units.live.sum()), 'unit')}"
-        warnings.insert(
-            0, f"The offers of {share} are placeholders, so the prices are not those of a market."
-        )
 
     warn(buses, buses.live & (buses["voltage_pu"] <= 0), "has", "have", "a voltage of 0 p.u. or less")
     for view in (branches, lines):

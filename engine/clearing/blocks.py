@@ -9,6 +9,7 @@ from scipy import sparse
 
 from ..arrays import Indices, Mask, Sparse, Vector
 from ..case import Case, column, positions
+from ..case.placeholders import unpriced_units
 
 
 class Source(IntEnum):
@@ -102,9 +103,8 @@ def units_in_service(case: Case) -> Mask:
 
 def missing_offers(case: Case) -> Mask:
     """The units in service that can produce or take power, but have neither a price nor steps."""
-    missing: Mask = units_in_service(case) & np.isnan(column(case, "units", "price"))
+    missing: Mask = units_in_service(case) & unpriced_units(case)
     missing &= (column(case, "units", "min_mw") != 0) | (column(case, "units", "max_mw") != 0)
-    missing[positions(case, "unit_steps", "unit")] = False
     return missing
 
 

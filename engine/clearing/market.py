@@ -95,8 +95,8 @@ class Market:
             return
         if np.isnan(column(case, "units", "price")).all() and not len(positions(case, "unit_steps", "unit")):
             raise InputError(
-                "The case has no offers, so it has no prices. Give each unit an offer: "
-                "in a MATPOWER file, add a gencost table with one row per unit."
+                "The case has no offers, so it has no prices. Add a table of offers (--offers FILE), or a "
+                "gencost table to a MATPOWER file, or ask for placeholders (--placeholder-offers)."
             )
         names = labels(case).units
         raise InputError(

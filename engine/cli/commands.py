@@ -7,16 +7,16 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from .. import clearing
 from ..analysis import decomposition
 from ..analysis import sensitivity as sensitivities
 from ..analysis.explain import explain_price
-from ..formats import list_samples, read_case
+from ..formats import list_samples
 from ..report.export import Results
 from ..report.findings import clearing_finding, explanation_finding
 from ..report.overview import case_summary
 from ..report.policy_findings import decomposition_finding, largest_changes, sensitivity_finding
 from ..text import counted, dollars, megawatts
+from .cases import cleared_case, opened
 from .printing import report, section
 
 Command: TypeAlias = Callable[[Namespace], tuple[Results, str]]
@@ -29,7 +29,7 @@ def samples(options: Namespace) -> tuple[Results, str]:
 
 
 def check(options: Namespace) -> tuple[Results, str]:
-    case = read_case(options.case)
+    case = opened(options).case
     summary = case_summary(case)
     nouns = {
         "buses": "bus",
@@ -49,15 +49,6 @@ def check(options: Namespace) -> tuple[Results, str]:
         warnings=case.warnings,
     )
     return Results(summary, case.warnings, {}), text
-
-
-def cleared_case(options: Namespace) -> clearing.Clearing:
-    return clearing.clear(
-        read_case(options.case),
-        options.model,
-        load_scale=options.load_scale,
-        shortage_price=options.shortage_price,
-    )
 
 
 def clear(options: Namespace) -> tuple[Results, str]:

@@ -11,12 +11,13 @@ from ..analysis.power.result import CURVES, PRICE_CAP
 from ..clearing.market import MODELS
 from ..errors import InfeasibleError, InputError, NodalisError, SolverError
 from ..report.export import save, to_json
-from . import commands, power, tracing
+from . import commands, files, power, tracing
 from .printing import printable
 from .serve import serve
 
 _EXIT_STATUS = {InputError: 2, InfeasibleError: 3, SolverError: 4}
-_CASE_HELP = "a case file, or sample:NAME for a built-in case (see `nodalis samples`)"
+_CASE_HELP = "a case file, a folder of tables, or sample:NAME for a built-in case (see `nodalis samples`)"
+_PATTERN_HELP = "how load grows: proportional (default), area:NAME, bus:ID or ID=W,ID=W"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -59,7 +60,7 @@ def _parser() -> argparse.ArgumentParser:
         command = subparsers.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         command.set_defaults(run=run)
         if takes_case:
-            command.add_argument("case", metavar="CASE", help=_CASE_HELP)
+            _add_case(command)
         command.add_argument("--json", action="store_true", help="print one JSON object with every table")
         command.add_argument(
             "--out", type=Path, metavar="PATH", help="save the tables to FILE.xlsx or to a folder"
@@ -80,6 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_clearing_options(explain)
     decompose = add("decompose", "split each price into energy, loss and congestion", commands.decompose)
     _add_policy_options(decompose)
+    decompose.add_argument("--factors", action="store_true", help="add the factor tables to --json and --out")
     _add_clearing_options(decompose)
     sensitivity = add("sensitivity", "find the response to one offer, limit or load", commands.sensitivity)
     varied = sensitivity.add_mutually_exclusive_group(required=True)
@@ -92,20 +94,38 @@ def _parser() -> argparse.ArgumentParser:
     _add_equilibrium_options(
         add("equilibrium", "seek an equilibrium among strategic firms", power.equilibrium)
     )
+    convert = add("convert", "save a case in another format", files.convert)
+    convert.add_argument(
+        "file", type=Path, metavar="OUT", help="ends in .json, .xlsx, .zip (CSV tables) or .m"
+    )
+    report = add("report", "write the four analyses as one HTML file", files.html_report)
+    report.add_argument("file", type=Path, metavar="OUT.html", help="the file to write")
+    _add_policy_options(report)
+    report.add_argument("--pattern", help=_PATTERN_HELP)
+    _add_price_cap(report)
+    _add_clearing_options(report)
+    template = add("template", "write a workbook to fill in", files.template, takes_case=False)
+    template.add_argument("file", type=Path, metavar="OUT.xlsx", help="the file to write")
+    template.add_argument("--offers-for", metavar="CASE", help="write this case's table of offers instead")
     return parser
 
 
+def _add_case(command: argparse.ArgumentParser) -> None:
+    command.add_argument("case", metavar="CASE", help=_CASE_HELP)
+    add = command.add_argument_group("adding to the case").add_argument
+    add("--offers", metavar="FILE", help="a table of offers (see `nodalis template --offers-for`)")
+    add("--add", action="append", default=[], metavar="FILE", help="owners, coordinates or other side tables")
+    add("--placeholder-offers", action="store_true", help="make up an offer for each unit that has none")
+    add("--ignore-settings", action="store_true", help="do not use the settings saved in a JSON case")
+
+
 def _add_clearing_options(command: argparse.ArgumentParser) -> None:
-    command.add_argument(
-        "--model", choices=MODELS, default="dc", help="the network model: dc (default) or losses"
-    )
+    command.add_argument("--model", choices=MODELS, help="the network model: dc (default) or losses")
     _add_market_options(command)
 
 
 def _add_market_options(command: argparse.ArgumentParser) -> None:
-    command.add_argument(
-        "--load-scale", type=float, default=1.0, metavar="F", help="multiply every fixed load by F"
-    )
+    command.add_argument("--load-scale", type=float, metavar="F", help="multiply every fixed load by F")
     command.add_argument(
         "--shortage-price",
         type=float,
@@ -116,7 +136,7 @@ def _add_market_options(command: argparse.ArgumentParser) -> None:
 
 def _add_policy_options(command: argparse.ArgumentParser) -> None:
     command.epilog = "REF is load, generation, capacity, marginal, bus:ID or weights:ID=W,ID=W."
-    command.add_argument("--policy", default="load", help="REF, independent or general (default: load)")
+    command.add_argument("--policy", help="REF, independent or general (default: load)")
     command.add_argument(
         "--reference", metavar="REF", help="for independent and general: REF or price:P (default: load)"
     )
@@ -125,23 +145,20 @@ def _add_policy_options(command: argparse.ArgumentParser) -> None:
         metavar="ID=P,...",
         help="for general: loss components at marginal buses (default: 0)",
     )
-    command.add_argument("--factors", action="store_true", help="add the factor tables to --json and --out")
 
 
 def _add_trace_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("--from", dest="start", type=float, metavar="MW", help="where to start (default: the case's load)")
+    add("--from", dest="from_mw", type=float, metavar="MW", help="where to start (default: the case's load)")
     add(
         "--to",
-        dest="end",
+        dest="to_mw",
         type=float,
         metavar="MW",
         help="where to end (default: the most that can be served)",
     )
     varied = command.add_mutually_exclusive_group()
-    varied.add_argument(
-        "--pattern", default="proportional", help="proportional, area:NAME, bus:ID or ID=W,ID=W"
-    )
+    varied.add_argument("--pattern", help=_PATTERN_HELP)
     varied.add_argument(
         "--rating", metavar="BRANCH", help="trace against this branch's rating, from 0, instead"
     )
@@ -167,12 +184,13 @@ def _add_residual_options(command: argparse.ArgumentParser) -> None:
     )
     subject.add_argument("--firm", metavar="NAME", help="a firm, for its price impacts and ways to withhold")
     subject.add_argument(
-        "--curves", type=int, default=CURVES, metavar="N", help=f"how many units the screen traces ({CURVES})"
+        "--curves", type=int, metavar="N", help=f"how many units the screen traces ({CURVES})"
     )
     add("--withhold", type=float, metavar="MW", help="the MW to withhold (default: a tenth of the output)")
     add("--contract", type=float, default=0.0, metavar="MW", help="the MW that the unit has sold forward")
     add("--true-cost", type=float, nargs=2, metavar=("PRICE", "SLOPE"), help="the unit's true marginal cost")
-    _add_cap_and_market_options(command)
+    _add_price_cap(command)
+    _add_market_options(command)
 
 
 def _add_equilibrium_options(command: argparse.ArgumentParser) -> None:
@@ -182,16 +200,14 @@ def _add_equilibrium_options(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--firms", metavar="NAME,...", help="who acts strategically (default: all, or the 3 largest)"
     )
-    _add_cap_and_market_options(command)
+    _add_price_cap(command)
+    _add_market_options(command)
 
 
-def _add_cap_and_market_options(command: argparse.ArgumentParser) -> None:
-    command.set_defaults(model="dc")
+def _add_price_cap(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--price-cap",
         type=float,
-        default=PRICE_CAP,
         metavar="P",
         help=f"the highest price, in $/MWh ({PRICE_CAP:g})",
     )
-    _add_market_options(command)

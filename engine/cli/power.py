@@ -7,7 +7,7 @@ from ..analysis.power.result import residual_demand
 from ..errors import InputError
 from ..report import power_findings as findings
 from ..report.export import Results
-from .commands import cleared_case
+from .cases import cleared_case
 from .printing import report, section
 
 _GAINS = "gain", "withheld_mw", "price_rise", "enabled_by"

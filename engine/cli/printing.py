@@ -9,7 +9,7 @@ from ..text import listed
 
 
 def report(*paragraphs: str, warnings: Sequence[str]) -> str:
-    notes = "\n".join(f"Note: {warning}" for warning in warnings)
+    notes = "\n".join(f"Note: {warning}" for warning in dict.fromkeys(warnings))
     return "\n\n".join(filter(None, [*paragraphs, notes]))
 
 

@@ -8,7 +8,6 @@ from typing import Any, cast
 from ..analysis.tracing.trace import trace_load, trace_rating
 from ..analysis.tracing.walk import Progress
 from ..case import Case
-from ..formats import read_case
 from ..report.export import Results
 from ..report.overview import case_summary
 from ..report.trace_findings import (
@@ -20,13 +19,14 @@ from ..report.trace_findings import (
     why_finding,
 )
 from ..text import megawatts
+from .cases import case_of
 from .printing import report, section
 
 
 def trace(options: Namespace) -> tuple[Results, str]:
-    case = read_case(options.case)
+    case = case_of(options)
     common: dict[str, Any] = {
-        "to_mw": options.end,
+        "to_mw": options.to_mw,
         "outages": options.outage,
         "buses": None if options.buses is None else filter(str.strip, options.buses.split(",")),
         "load_scale": options.load_scale,
@@ -40,7 +40,7 @@ def trace(options: Namespace) -> tuple[Results, str]:
         if kind.strip().lower() == "bus":
             lead = f"{headroom_finding(result, bus)} {lead}"
     else:
-        result = trace_rating(case, options.rating, from_mw=options.start or 0.0, **common)
+        result = trace_rating(case, options.rating, from_mw=options.from_mw or 0.0, **common)
         lead = rating_finding(result)
 
     summary, warnings, tables = dict(result.summary), list(result.warnings), result.tables
@@ -76,8 +76,8 @@ def trace(options: Namespace) -> tuple[Results, str]:
 
 def _start(options: Namespace, case: Case) -> float | None:
     """Unless told where, a trace for a forecast starts low enough to cover it."""
-    if options.start is not None or not options.forecast or not options.forecast[1] > 0:
-        return cast(float | None, options.start)
+    if options.from_mw is not None or not options.forecast or not options.forecast[1] > 0:
+        return cast(float | None, options.from_mw)
     mean, deviation = options.forecast
     return float(min(case_summary(case)["load_mw"] * options.load_scale, max(mean - 6 * deviation, 0.0)))
 

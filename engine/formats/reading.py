@@ -1,38 +1,161 @@
-"""Open a case from a path, a built-in name or the bytes of an upload."""
+"""Open a case from a path, a built-in name or uploaded bytes. Formats are told apart by their content."""
 
-from pathlib import Path
+from collections.abc import Iterable
+from pathlib import Path, PureWindowsPath
 
 from ..case import Case
 from ..errors import InputError
-from .bounds import MAX_FILE_BYTES
-from .m_file import parse_m_file
+from ..text import listed
+from . import foreign, tabular
+from .archive import is_litter, unpack
+from .bounds import MAX_FILE_BYTES, MAX_MEMBERS, MAX_UNPACKED_BYTES
+from .decoding import decode
+from .files import Files, Opened
+from .json_file import is_saved_case, load_json, parse_json
+from .m_file import looks_like_m, parse_m_file
+from .mat_file import is_mat_file, parse_mat_file
 from .samples import read_sample
 
 _SAMPLE = "sample:"
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 
 
 def read_case(source: str | Path) -> Case:
-    """Open the file at a path, or the built-in case `sample:NAME`. Raises InputError if it cannot."""
+    """Open a file, a folder of tables, or the built-in case `sample:NAME`. Raises InputError if it cannot."""
+    return open_case(source).case
+
+
+def open_case(source: str | Path) -> Opened:
     if str(source).startswith(_SAMPLE):
-        return read_sample(str(source).removeprefix(_SAMPLE))
+        return Opened(read_sample(str(source).removeprefix(_SAMPLE)))
     path = Path(source)
+    return parse_files(files_at(path), path.absolute().name if path.is_dir() else "")
+
+
+def with_side_tables(case: Case, *sources: str | Path) -> Case:
+    """The case with the offers, owners, coordinates, contingencies or other tables in these files."""
+    for source in sources:
+        case = add_uploads(case, files_at(Path(source)))
+    return case
+
+
+def add_uploads(case: Case, files: Files, kind: str | None = None) -> Case:
+    return tabular.add_side_tables(case, _unpacked(files), kind)
+
+
+def files_at(path: Path) -> Files:
+    """A file, or those that lie directly in a folder."""
     try:
         path = path.expanduser()
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Name a case file in it.")
-        with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+        if not path.is_dir():
+            return {path.name: _read(path)}
+        inside = sorted(entry for entry in path.iterdir() if entry.is_file() and not is_litter(entry.name))
+        if not inside:
+            raise InputError(f"The folder {path} holds no files.")
+        _check_total(f"The folder {path}", [entry.stat().st_size for entry in inside])
+        return {entry.name: _read(entry) for entry in inside}
     except FileNotFoundError:
         hint = "" if path.suffix else f" A built-in case is written {_SAMPLE}NAME."
         raise InputError(f"There is no file {path}.{hint}") from None
     except (OSError, ValueError, RuntimeError) as error:
         reason = error.strerror if isinstance(error, OSError) else "the path is not valid"
         raise InputError(f"{path} cannot be read: {reason}.") from None
-    return parse_case(data, path.name)
+
+
+def _read(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(MAX_FILE_BYTES + 1)
+
+
+def _check_total(what: str, sizes: list[int]) -> None:
+    if len(sizes) > MAX_MEMBERS or sum(sizes) > MAX_UNPACKED_BYTES:
+        limit = f"{MAX_MEMBERS:,} files or {MAX_UNPACKED_BYTES // 10**6} MB"
+        raise InputError(f"{what} holds more than the limit of {limit}.")
 
 
 def parse_case(data: bytes, file_name: str) -> Case:
-    """The case in the bytes of a file. The name labels the case and its errors, and is never opened."""
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{file_name} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
-    return parse_m_file(data, file_name)
+    return parse_files({file_name: data}).case
+
+
+def parse_files(files: Files, name: str = "") -> Opened:
+    """One case: a file with any side tables, or a set of tables. No other file is ever opened."""
+    name = name or (PureWindowsPath(next(iter(files))).stem if len(files) == 1 else "") or "case"
+    files = _unpacked(files)
+    kinds = {file_name: kind for file_name in files if (kind := _kind(file_name, files[file_name]))}
+    if len(kinds) > 1 and set(kinds.values()) != {"foreign"}:
+        raise _several_cases(kinds)
+    if len(kinds) != 1 and foreign.recognise(files):
+        return Opened(foreign.parse_foreign(files, name))
+    if len(kinds) > 1:
+        raise _several_cases(kinds)
+    if not kinds:
+        return Opened(_tables(files, name))
+
+    [(file_name, kind)] = kinds.items()
+    opened = _parse(kind, file_name, files[file_name])
+    if beside := {other: data for other, data in files.items() if other != file_name}:
+        return Opened(tabular.add_side_tables(opened.case, beside), opened.settings)
+    return opened
+
+
+def _several_cases(names: Iterable[str]) -> InputError:
+    return InputError(f"There are several cases: {listed(list(names), 3)}. Open one at a time.")
+
+
+def _unpacked(files: Files) -> Files:
+    """Each zip gives way to its files. A workbook is a zip too, but stays whole."""
+    contents: dict[str, bytes] = {}
+    for file_name, data in files.items():
+        if len(data) > MAX_FILE_BYTES:
+            raise InputError(f"{file_name} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
+        inside = unpack(data, file_name) if _is_archive(data) else {file_name: data}
+        if not inside:
+            raise InputError(f"{file_name} holds no files.")
+        for member, content in inside.items():
+            if member in contents:
+                raise InputError(f"There are two files called {member}. Keep one of them.")
+            if _is_archive(content):
+                raise InputError(f"{file_name} holds another zip, {member}. Unpack it first.")
+        contents |= inside
+        _check_total("The upload, unpacked,", [len(content) for content in contents.values()])
+    return contents
+
+
+def _is_archive(data: bytes) -> bool:
+    return data.startswith(_ZIP) and not tabular.is_workbook(data)
+
+
+def _kind(file_name: str, data: bytes) -> str | None:
+    """Which reader takes this file as a whole case. None leaves it to be read as tables."""
+    if is_mat_file(data):
+        return "mat"
+    if foreign.recognise({file_name: data}):
+        return "foreign"
+    try:
+        text = decode(data, file_name).text
+    except InputError:
+        return None
+    if is_saved_case(text):
+        return "json"
+    return "m" if file_name.lower().endswith(".m") or looks_like_m(text) else None
+
+
+def _parse(kind: str, file_name: str, data: bytes) -> Opened:
+    if kind == "json":
+        return parse_json(decode(data, file_name), file_name)
+    if kind == "foreign":
+        return Opened(foreign.parse_foreign({file_name: data}, PureWindowsPath(file_name).stem))
+    return Opened((parse_mat_file if kind == "mat" else parse_m_file)(data, file_name))
+
+
+def _tables(files: Files, name: str) -> Case:
+    [(file_name, data), *others] = files.items()
+    if not others and not tabular.is_workbook(data):
+        text = decode(data, file_name).text
+        if text.lstrip().startswith(("{", "[")):
+            load_json(text, file_name)
+            raise InputError(
+                f"{file_name} is JSON, but not a case saved by Nodalis, pandapower, PowerModels, "
+                "Egret or PSS/E."
+            )
+    return tabular.parse_tables(files, name)

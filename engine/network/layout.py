@@ -51,6 +51,14 @@ def bus_positions(case: Case) -> Matrix:
     return np.where(given[:, None], points, placed * unit)
 
 
+def layout_key(case: Case) -> tuple[bytes, ...]:
+    """Cases with the same key have the same positions."""
+    ends = (
+        positions(case, table, end) for table in ("branches", "dc_lines") for end in ("from_bus", "to_bus")
+    )
+    return tuple(part.tobytes() for part in (column(case, "buses", "x"), column(case, "buses", "y"), *ends))
+
+
 def _links(case: Case) -> Sparse:
     """(buses, buses): 1 where a branch or a DC line joins two buses."""
     starts, ends = (

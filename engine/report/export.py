@@ -25,6 +25,9 @@ class Results:
     warnings: Sequence[str]
     tables: Mapping[str, pd.DataFrame]
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", tuple(dict.fromkeys(self.warnings)))
+
     def sheets(self) -> dict[str, pd.DataFrame]:
         summary = pd.DataFrame(
             {"item": list(self.summary), "value": pd.Series(self.summary.values(), dtype=object)}

@@ -61,10 +61,11 @@ def test_files_that_are_no_case(data: bytes, message: str) -> None:
 
 
 def test_paths_that_cannot_be_read(tmp_path: Path) -> None:
+    (tmp_path / "empty").mkdir()
     with (tmp_path / "huge.m").open("wb") as file:
         file.truncate(bounds.MAX_FILE_BYTES + 1)
     for name, message in {
-        "": "is a folder",
+        "empty": "holds no files",
         "absent.m": "no file",
         "huge.m": "100 MB",
         "\0": "cannot",

@@ -1,6 +1,7 @@
 """Residual demand for every supplier of a clearing."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Vector
-from ...case import column, labels, positions
+from ...case import column, labels, placeholder_warning, positions
 from ...clearing import Clearing
 from ...clearing.outcomes import Deadline, user_errors
 from ...errors import InputError
@@ -140,7 +141,8 @@ class ResidualDemand:
         if most < 0:
             raise InputError(f"The number of curves must be 0 or more, but is {most}.")
         with user_errors():
-            return screen(self._solution, self._firms, (self.units, self.firms), self._cap, most, progress)
+            found = screen(self._solution, self._firms, (self.units, self.firms), self._cap, most, progress)
+        return self._marked(found)
 
     def unit(
         self,
@@ -172,7 +174,7 @@ class ResidualDemand:
         ] * (not fits.all())
         return Detail(
             {**{str(key): value for key, value in own.items()}, **found.summary},
-            (*found.warnings, *notes),
+            (*self._marked(found).warnings, *notes),
             found.tables,
         )
 
@@ -180,9 +182,13 @@ class ResidualDemand:
         """The matrix of price impacts among a firm's units, and the effect of withholding across them."""
         firm = self._firms.find(name)
         with user_errors():
-            return firm_detail(
+            found = firm_detail(
                 self._solution, self._firms.names[firm], self._firms.members(firm), self._cap, withhold_mw
             )
+        return self._marked(found)
+
+    def _marked(self, found: Detail) -> Detail:
+        return replace(found, warnings=(*found.warnings, *placeholder_warning(self._clearing.case)))
 
 
 def residual_demand(clearing: Clearing, *, price_cap: float = PRICE_CAP) -> ResidualDemand:

@@ -62,7 +62,8 @@ def screen(
             results.get(tuple(units.tolist()), {} if mw > 1e-6 else _NOTHING)
             for units, mw in zip(group, size, strict=True)
         ]
-        gains = pd.DataFrame(rows, columns=[*_NOTHING, "way"]).fillna({"enabled_by": "", "way": ""})
+        gains = pd.DataFrame(rows, columns=[*_NOTHING, "way"])
+        gains = gains.astype({"enabled_by": str, "way": str}).fillna({"enabled_by": "", "way": ""})
         gains = gains.assign(at_cap=gains["at_cap"].eq(True)).astype({"gain": float})
         ranked.append(
             pd.concat([table, gains], axis=1).sort_values(

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from ...arrays import Indices, Matrix, Vector
-from ...case import column, labels
+from ...case import column, labels, placeholder_warning
 from ...clearing.market import Market
 from ...errors import InputError
 from ...text import megawatts
@@ -84,7 +84,7 @@ def forecast(
     }
     return Forecast(
         summary,
-        tuple(_outside(walk, summary)),
+        (*_outside(walk, summary), *placeholder_warning(market.case)),
         segments.assign(probability=chance),
         by_limit.sort_values(ascending=False, kind="stable").reset_index(),
         pd.DataFrame(by_bus),

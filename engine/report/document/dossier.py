@@ -66,6 +66,7 @@ def analyse(
     *,
     policy: str = "load",
     reference: str | None = None,
+    marginal_losses: str | None = None,
     pattern: str = "proportional",
     price_cap: float = PRICE_CAP,
     cleared: Callable[..., Clearing] | None = None,
@@ -99,7 +100,7 @@ def analyse(
     power: Power | Omitted = Omitted(f"The market did not clear{where}, so there is no dispatch to withhold.")
     if isinstance(clearing, Clearing):
         say("Splitting the prices…")
-        split = _split(clearing, policy, reference)
+        split = _split(clearing, policy, reference, marginal_losses)
         say("Explaining the prices…")
         prices = Prices(clearing, attempt(partial(offer_stack, clearing)), _explanation(clearing))
     if isinstance(dc, Clearing):
@@ -148,11 +149,15 @@ def _explanation(clearing: Clearing) -> PriceExplanation | Omitted:
     return attempt(partial(explain_price, clearing, str(column(clearing.case, "buses", "bus")[dearest])))
 
 
-def _split(clearing: Clearing, policy: str, reference: str | None) -> Split | Omitted:
+def _split(
+    clearing: Clearing, policy: str, reference: str | None, marginal_losses: str | None
+) -> Split | Omitted:
     if not _is_priced(clearing):
         return Omitted("No bus has a price, so there is nothing to split.")
     try:
-        return split_prices(clearing, decompose(clearing, policy, reference=reference))
+        return split_prices(
+            clearing, decompose(clearing, policy, reference=reference, marginal_losses=marginal_losses)
+        )
     except (InputError, SolverError) as error:
         # A policy that the user asked for is theirs to correct. The default merely does not apply.
         if isinstance(error, InputError) and (policy, reference) != ("load", None):

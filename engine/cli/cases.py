@@ -1,0 +1,67 @@
+"""The case that a command names, with its side tables and the settings that were saved in it."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from ..analysis.power.result import CURVES, PRICE_CAP
+from ..case import Case
+from ..case.placeholders import with_placeholder_offers
+from ..clearing import Clearing, clear
+from ..formats import Opened, open_case, with_side_tables
+from ..formats.reading import add_uploads, files_at
+from ..text import listed
+
+# What holds for an option that neither the command line nor the saved case sets.
+_DEFAULTS = {
+    "model": "dc",
+    "load_scale": 1.0,
+    "policy": "load",
+    "pattern": "proportional",
+    "price_cap": PRICE_CAP,
+    "curves": CURVES,
+}
+_MARKET = "model", "load_scale", "shortage_price"
+
+
+def opened(options: Namespace) -> Opened:
+    found = open_case(options.case)
+    case = found.case
+    if options.offers:
+        case = add_uploads(case, files_at(Path(options.offers)), "offers")
+    case = with_side_tables(case, *options.add)
+    if options.placeholder_offers:
+        case = with_placeholder_offers(case)
+    return Opened(case, {} if options.ignore_settings else found.settings)
+
+
+def case_of(options: Namespace) -> Case:
+    """Also fills in the options that were not given, from the saved settings or else the defaults."""
+    found, given = opened(options), vars(options)
+    saved, dc_only = _as_options(dict(found.settings), given), "model" not in given
+    used = {name: value for name, value in saved.items() if name in given and given[name] is None}
+    given.update({name: value for name, value in _DEFAULTS.items() if given.get(name) is None} | used)
+    notes = [f"{name} {value}" for name, value in used.items()]
+    notes = [f"The settings saved in the case apply: {listed(notes, len(notes))}."] if used else []
+    if dc_only and saved.get("model", "dc") != "dc":
+        notes.append("The case was saved with the loss model, but this analysis uses the DC model.")
+    return found.case.replace(notes=(*found.case.notes, *notes)) if notes else found.case
+
+
+def _as_options(saved: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    if "policies" in saved and given.get("policy") is None:
+        saved |= saved["policies"][0]
+    if "buses" in saved:
+        saved["buses"] = ",".join(map(str, saved["buses"]))
+    if given.get("rating") is not None:
+        return {name: value for name, value in saved.items() if name not in ("pattern", "from_mw", "to_mw")}
+    return saved
+
+
+def market_settings(options: Namespace) -> dict[str, Any]:
+    """The arguments of `clear`, once `case_of` has filled them in."""
+    return {name: getattr(options, name) for name in _MARKET}
+
+
+def cleared_case(options: Namespace) -> Clearing:
+    return clear(case_of(options), **market_settings(options))
