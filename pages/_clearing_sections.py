@@ -6,37 +6,17 @@ import engine
 from engine.analysis.stack import offer_stack
 from engine.report import loss_figures, money_figures
 from engine.report.export import Results, to_workbook
+from engine.report.key_figures import SURPLUS, surplus_figure
 from engine.report.price_figures import sorted_prices_figure
 from engine.report.stack_figure import stack_figure
 from engine.report.summaries import losses_sentence, models_sentence, money_sentence, stack_sentence
-from engine.text import dollars
 from pages import _settings, _state, _tables, _text
-from pages._widgets import KeyFigure, chart, key_figures
+from pages._widgets import chart, key_figures
 
 _OFFER_COLUMNS = (
     *("name", "bus", "merit", "marginal", "from_mw", "to_mw", "cleared_to_mw"),
     *("from_price", "to_price", "lmp", "merit_order_price"),
 )
-_SURPLUS = {
-    "market_surplus": ("Market surplus", "Paid in less paid out. The three parts beside it add up to it."),
-    "congestion_rent": (
-        "Congestion rent",
-        "What the binding limits earn: each one's shadow price times its limit.",
-    ),
-    "phase_shifter_rent": (
-        "Phase-shifter rent",
-        "The value of the flow that phase shifters drive off binding limits.",
-    ),
-    "loss_surplus": (
-        "Loss surplus",
-        "Prices charge for marginal losses, which are about twice the average ones. This is the excess.",
-    ),
-}
-
-
-def surplus_figure(clearing: engine.Clearing, part: str) -> KeyFigure:
-    label, help = _SURPLUS[part]
-    return KeyFigure(label, f"{dollars(clearing.summary[part], 0)}/h", help)
 
 
 def offers() -> None:
@@ -101,7 +81,7 @@ def _branch_losses(clearing: engine.Clearing) -> None:
 def money() -> None:
     clearing = _state.clearing()
     _text.sentence(money_sentence(clearing))
-    key_figures(*(surplus_figure(clearing, part) for part in _SURPLUS), key="surplus")
+    key_figures(*(surplus_figure(clearing, part) for part in SURPLUS), key="surplus")
     charts = {
         "What load pays, by bus": money_figures.load_payment_figure,
         "What units receive": money_figures.unit_revenue_figure,
@@ -125,11 +105,5 @@ def tables() -> None:
     results = Results(clearing.summary, clearing.warnings, clearing.tables)
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         name = _tables.choose_table(results.tables, _state.fresh_key("clearing_table"))
-        st.download_button(
-            "All as a workbook",
-            lambda: to_workbook(results.sheets()),
-            "clearing.xlsx",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        _tables.file_button("All as a workbook", lambda: to_workbook(results.sheets()), "clearing.xlsx")
     _tables.table(results.tables[name], name)

@@ -11,7 +11,7 @@ import streamlit as st
 
 import engine
 from engine.case import column, labels
-from engine.network.layout import bus_positions
+from engine.network.layout import bus_positions, layout_key
 from engine.report.network_figure import ALL_VALUES_UP_TO, Colouring, network_figure
 from pages import _state
 from pages._widgets import bound
@@ -80,8 +80,9 @@ def _figure(
     at_fault: pd.DataFrame | None = None,
 ) -> go.Figure:
     with st.spinner("Laying out the network…", show_time=True):
-        xy = _state.of_case(bus_positions)
-    return network_figure(_state.workspace().case, xy, colouring, clearing, ringed, at_fault)
+        opened = _state.workspace()
+        xy = opened.layouts.get(layout_key(opened.case), partial(bus_positions, opened.case))
+    return network_figure(opened.case, xy, colouring, clearing, ringed, at_fault)
 
 
 def _key(colouring: Colouring) -> str:

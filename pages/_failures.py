@@ -3,16 +3,14 @@
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
 import engine
-from engine.case import column
+from engine.clearing.blocks import missing_offers
 from engine.report.headings import Heading
-from engine.report.network_figure import Colouring
-from engine.report.theme import LOW_TO_HIGH
-from pages import _diagram, _settings, _state, _tables, _text
+from engine.report.network_figure import imbalance_colouring
+from pages import _diagram, _settings, _side_tables, _state, _tables, _text
 
 
 def clearing_or_stop(**changes: Any) -> engine.Clearing:
@@ -23,9 +21,13 @@ def clearing_or_stop(**changes: Any) -> engine.Clearing:
     except engine.InfeasibleError as error:
         _infeasible(error)
     except engine.InputError as error:
-        _text.headline("This case cannot be cleared as it stands.")
-        input_error(error, "unusable")
-        st.page_link("case.py", label="Upload a corrected file", icon=":material/upload:")
+        if missing_offers(_state.workspace().case).any():
+            _text.headline(error.message.partition(". ")[0].removesuffix(".") + ".")
+            _side_tables.offers_needed()
+        else:
+            _text.headline("This case cannot be cleared as it stands.")
+            input_error(error, "unusable")
+        st.page_link("edit.py", label="Edit the case", icon=":material/edit:")
     except engine.SolverError as error:
         _text.headline("The solver gave no answer that could be trusted, so no prices are shown.")
         _text.notice("error", str(error))
@@ -38,12 +40,11 @@ def clearing_or_stop(**changes: Any) -> engine.Clearing:
 
 
 def refused_case() -> None:
-    """Why the last case asked for did not open, if it did not."""
+    """Why the last file or link was not taken, if it was not."""
     if (refusal := _state.refusal()) is None:
         return
     with st.container(border=True):
-        kept = f"{refusal.title} was not opened, so {_state.workspace().title} stays in place."
-        input_error(refusal.error, "problems", kept)
+        input_error(refusal.error, "problems", refusal.outcome)
         st.button("Dismiss", on_click=_state.dismiss_refusal, icon=":material/close:")
 
 
@@ -66,7 +67,9 @@ def _infeasible(error: engine.InfeasibleError) -> None:
     left, right = st.columns([3, 2], gap="medium")
     if len(error.buses) or len(error.constraints):
         with left:
-            _diagram.diagram(_imbalance(error.buses), at_fault=error.constraints)
+            _diagram.diagram(
+                imbalance_colouring(_state.workspace().case, error.buses), at_fault=error.constraints
+            )
     if len(error.buses):
         with right:
             st.subheader("Where", anchor=False, help="The least change of load that makes the case feasible.")
@@ -97,14 +100,3 @@ def _clears_without_losses() -> bool:
     except engine.NodalisError:
         return False
     return True
-
-
-def _imbalance(buses: pd.DataFrame) -> Colouring:
-    ids = column(_state.workspace().case, "buses", "bus")
-    net = (buses["short_mw"] - buses["surplus_mw"]).set_axis(pd.Index(buses["bus"]))
-    values = net.reindex(ids).to_numpy(np.float64)
-    if not buses["surplus_mw"].any():
-        return Colouring(values, "Shortage", "MW", 1, LOW_TO_HIGH[2:])
-    if not buses["short_mw"].any():
-        return Colouring(-values, "Surplus", "MW", 1, LOW_TO_HIGH[2::-1])
-    return Colouring(values, "Shortage less surplus", "MW", 1, centred=True)

@@ -3,7 +3,8 @@
 import streamlit as st
 
 from engine.formats import Sample, list_samples
-from pages import _state, _text
+from engine.formats.tabular import template
+from pages import _state, _tables, _text
 
 _SHELVES = {"Demo": "Examples", "Papers": "Examples"}
 _LISTED_UP_TO = 10
@@ -12,12 +13,19 @@ _LISTED_UP_TO = 10
 def upload() -> None:
     key = _state.fresh_key("upload")
     st.file_uploader(
-        "Upload a MATPOWER case (.m)",
+        "Upload a case",
+        accept_multiple_files=True,
         key=key,
         on_change=_uploaded,
         args=(key,),
-        help="The file is read, never run. It stays in your session, and other visitors cannot see it.",
+        help="Choose the CSV tables of one case together, or zip them. Files are read, never run. They stay "
+        "in your session, and other visitors cannot see them.",
     )
+    _text.note(
+        "Excel, CSV, MATPOWER, PSS/E, PowerWorld, PSLF, pandapower, PyPSA, PowerModels, Egret or a "
+        "saved case."
+    )
+    _tables.file_button("Download the Excel template", template, "nodalis_template.xlsx", type="tertiary")
 
 
 def gallery() -> None:
@@ -65,8 +73,8 @@ def _shelf(name: str, samples: dict[str, Sample], opened: Sample | None) -> None
 
 
 def _uploaded(key: str) -> None:
-    if (file := st.session_state[key]) is not None:
-        _state.request_upload(file.getvalue(), file.name)
+    if files := st.session_state[key]:
+        _state.request_upload({file.name: file.getvalue() for file in files})
 
 
 def _chosen(key: str) -> None:

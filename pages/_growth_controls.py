@@ -34,32 +34,50 @@ def paper_button() -> None:
     )
 
 
-def pattern() -> tuple[str, int | None]:
-    """The pattern as the engine spells it, and the row of the bus if only one grows."""
+def _pattern_options() -> tuple[list[str], dict[str, Any]]:
+    """The areas that have load, and what each kind of pattern starts with."""
     case = _state.workspace().case
     ids, loads = column(case, "buses", "bus"), column(case, "buses", "load_mw")
     largest = np.argsort(-loads, kind="stable")[:2].tolist()
     areas = [area for area in dict.fromkeys(column(case, "buses", "area")[loads > 0].tolist()) if area]
-    kinds = {kind: label for kind, label in _PATTERNS.items() if kind != "area" or areas}
     has_load = loads.sum() * _settings.current()["load_scale"] > 0
-    kind = one_of(
-        "Load grows", kinds, "growth_kind", "proportional" if has_load else "bus", help=_PATTERN_HELP
-    )
+    return areas, {
+        "growth_kind": "proportional" if has_load else "bus",
+        "growth_area": areas[0] if areas else "",
+        "growth_bus": largest[0],
+        "growth_factors": ", ".join(f"{ids[row]}={1 / len(largest):g}" for row in largest),
+    }
+
+
+def chosen_pattern() -> str:
+    """The pattern as the engine spells it."""
+    areas, first = _pattern_options()
+    chosen = first | _state.workspace().choices
+    area = chosen["growth_area"] if chosen["growth_area"] in areas else first["growth_area"]
+    return {
+        "area": f"area:{area}" if areas else "proportional",
+        "bus": f"bus:{column(_state.workspace().case, 'buses', 'bus')[chosen['growth_bus']]}",
+        "own": f"weights:{chosen['growth_factors']}",
+    }.get(chosen["growth_kind"], "proportional")
+
+
+def pattern() -> tuple[str, int | None]:
+    """Draws the controls. Returns the chosen pattern, and the row of the bus if only one grows."""
+    (areas, first), row = _pattern_options(), None
+    kinds = {kind: label for kind, label in _PATTERNS.items() if kind != "area" or areas}
+    kind = one_of("Load grows", kinds, "growth_kind", first["growth_kind"], help=_PATTERN_HELP)
     if kind == "area":
-        area = st.selectbox("Area", areas, width=200, **remembered("growth_area", areas[0]))
-        return f"area:{area}", None
-    if kind == "bus":
-        row = _diagram.bus_box("Bus", width=230, **remembered("growth_bus", largest[0]))
-        return f"bus:{ids[row]}", row
-    if kind == "own":
-        factors = st.text_input(
+        st.selectbox("Area", areas, width=200, **remembered("growth_area", first["growth_area"], areas))
+    elif kind == "bus":
+        row = _diagram.bus_box("Bus", width=230, **remembered("growth_bus", first["growth_bus"]))
+    elif kind == "own":
+        st.text_input(
             "Factors (bus=share)",
             width=230,
             help="Buses by id or name, such as `2=0.6, 3=0.4`.",
-            **remembered("growth_factors", ", ".join(f"{ids[row]}={1 / len(largest):g}" for row in largest)),
+            **remembered("growth_factors", first["growth_factors"]),
         )
-        return f"weights:{factors}", None
-    return kind, None
+    return chosen_pattern(), row
 
 
 def growth(spelled: str) -> Growth:

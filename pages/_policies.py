@@ -1,5 +1,6 @@
 """The policies that a visitor compares, and the sets of them that one click brings."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -9,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 import engine
-from engine.case import column, labels
+from engine.case import column, find_bus, labels
 from engine.clearing import solution_of
 from engine.report.findings import extreme_buses
 from engine.text import dollars
@@ -58,18 +59,38 @@ class Policy:
         own = basis if self.kind in SLACKS else f"{KINDS[self.kind]}, {basis[0].lower()}{basis[1:]}"
         return f"{self.name} {own}".strip()
 
+    def spelled(self, case: engine.Case) -> dict[str, str]:
+        """The arguments of `decompose`."""
+        reference = {
+            "bus": f"bus:{column(case, 'buses', 'bus')[self.bus]}",
+            "weights": f"weights:{self.weights}",
+            "price": f"price:{self.price}",
+        }.get(self.basis, self.basis)
+        if self.kind in SLACKS:
+            return {"policy": reference}
+        losses = {"marginal_losses": self.marginal_losses} if self.kind == "general" else {}
+        return {"policy": self.kind, "reference": reference, **losses}
+
+
+def read_policy(case: engine.Case, policy: str, reference: str = "load", marginal_losses: str = "") -> Policy:
+    """The inverse of `Policy.spelled`. Raises InputError."""
+    kind = policy.partition(":")[0]
+    basis, _, detail = (policy if kind in SLACKS else reference).partition(":")
+    if kind not in KINDS or basis not in REFERENCES:
+        raise engine.InputError(f"There is no policy {policy if kind not in KINDS else reference!r}.")
+    try:
+        price = float(detail) if basis == "price" else 0.0
+    except ValueError:
+        price = math.nan
+    if not math.isfinite(price):
+        raise engine.InputError(f"The reference price must be a number, but is {detail!r}.")
+    bus = find_bus(case, detail) if basis == "bus" else 0
+    weights = detail if basis == "weights" else f"{column(case, 'buses', 'bus')[bus]}=1"
+    return Policy(kind, "load" if kind in SLACKS else basis, bus, weights, price, marginal_losses)
+
 
 def split(clearing: engine.Clearing, policy: Policy) -> engine.Decomposition:
-    spelled = {
-        "bus": f"bus:{column(clearing.case, 'buses', 'bus')[policy.bus]}",
-        "weights": f"weights:{policy.weights}",
-        "price": f"price:{policy.price}",
-    }
-    reference = spelled.get(policy.basis, policy.basis)
-    if policy.kind in SLACKS:
-        return engine.decompose(clearing, reference)
-    losses = policy.marginal_losses if policy.kind == "general" else None
-    return engine.decompose(clearing, policy.kind, reference=reference, marginal_losses=losses)
+    return engine.decompose(clearing, **policy.spelled(clearing.case))
 
 
 def factor_tables(clearing: engine.Clearing, policy: Policy) -> dict[str, pd.DataFrame]:
@@ -92,6 +113,7 @@ def chosen() -> list[Policy]:
     choices = _state.workspace().choices
     if "policies" not in choices:
         choices["policies"] = [_suggested(kind) for kind in ("load", "generation", "bus", "independent")]
+        choices["suggested_policies"] = list(choices["policies"])
     policies: list[Policy] = choices["policies"]
     return policies
 

@@ -10,13 +10,14 @@ import streamlit as st
 from engine.analysis.power.detail import Detail
 from engine.report import power_figures, residual_figures
 from engine.report import power_findings as findings
+from engine.report.key_figures import KeyFigure
 from engine.report.power_headings import POWER, impact
 from engine.report.theme import amount
 from engine.text import megawatts
 from pages import _tables, _text
 from pages._power_study import Study, optional_box, unit_picker, withhold_box
 from pages._power_tables import meaning, table
-from pages._widgets import KeyFigure, chart, key_figures, remembered
+from pages._widgets import chart, key_figures, remembered
 
 _CURVE_HELP = (
     "What the market takes from the unit at each price, once all others have responded within the limits."

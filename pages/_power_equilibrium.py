@@ -5,12 +5,13 @@ import streamlit as st
 from engine.analysis.power.equilibrium import Equilibrium
 from engine.report import equilibrium_figures as figures
 from engine.report.headings import Heading
+from engine.report.key_figures import KeyFigure
 from engine.report.power_findings import equilibrium_finding, slopes_finding
 from engine.report.theme import amount
 from pages import _tables, _text, _traces
 from pages._power_study import Study
 from pages._power_tables import meaning, table
-from pages._widgets import KeyFigure, chart, key_figures, one_of, remembered
+from pages._widgets import chart, key_figures, one_of, remembered
 
 _KINDS = {"sfe": "Supply function", "cournot": "Cournot"}
 _KIND_HELP = """In an equilibrium no firm gains by changing its strategy alone.
@@ -45,7 +46,7 @@ def _choices(study: Study) -> tuple[str, tuple[str, ...]]:
             filter_mode="contains",
             select_all=False,
             width=460,
-            **remembered("power_players", names[:2]),
+            **remembered("power_players", names[:2], names),
         )
     return kind, tuple(sorted(firms))
 

@@ -22,6 +22,18 @@ class Setting:
     describe: Callable[[Any], str]
 
 
+def _load_slider(**options: Any) -> None:
+    st.slider(
+        "Load",
+        min_value=0.0,
+        max_value=max(2.0, st.session_state["load_scale"]),  # a saved case may go further
+        step=0.01,
+        format="percent",
+        help="Multiplies every fixed load. At 100% the loads are those of the case.",
+        **options,
+    )
+
+
 # Each name is an argument of `engine.clear`, and the key of its widget.
 SETTINGS = {
     "model": Setting(
@@ -40,15 +52,7 @@ SETTINGS = {
     ),
     "load_scale": Setting(
         1.0,
-        partial(
-            st.slider,
-            "Load",
-            min_value=0.0,
-            max_value=2.0,
-            step=0.01,
-            format="percent",
-            help="Multiplies every fixed load. At 100% the loads are those of the case.",
-        ),
+        _load_slider,
         lambda scale: f"Load {scale:.0%}",
     ),
     "shortage_price": Setting(

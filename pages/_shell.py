@@ -4,7 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages import _failures, _settings, _state, _text
+from engine.case import column
+from pages import _failures, _link, _saved_settings, _settings, _state, _text
 
 HERE = Path(__file__).parent
 PAGES = [
@@ -13,6 +14,8 @@ PAGES = [
     st.Page("decomposition.py", title="Decomposition", icon=":material/stacked_bar_chart:"),
     st.Page("load_growth.py", title="Load growth", icon=":material/trending_up:"),
     st.Page("residual_demand.py", title="Residual demand", icon=":material/balance:"),
+    st.Page("edit.py", title="Edit", icon=":material/edit:"),
+    st.Page("share.py", title="Share", icon=":material/ios_share:"),
 ]
 
 page = st.navigation(PAGES, position="top")
@@ -26,8 +29,13 @@ st.logo(str(HERE / "_logo.svg"), size="large")
 st.html(HERE / "_style.css")
 
 with st.container():
-    _state.open_requested_case()
-    _text.context(_state.workspace().title, _settings.described())
+    if _state.is_new_visitor():
+        _link.request_first_case()
+    _state.open_requested_case(_saved_settings.restore)
+    _link.update(page.url_path)
+    opened = _state.workspace()
+    marks = {"Edited": opened.edited, "Placeholder offers": column(opened.case, "units", "placeholder").any()}
+    _text.context(opened.title, {mark: True for mark in marks if marks[mark]} | _settings.described())
     _failures.refused_case()
 
 with st.sidebar:
@@ -35,7 +43,7 @@ with st.sidebar:
     st.caption("Nodal electricity prices, and what causes them.")
     with st.container(border=True, gap="xsmall"):
         _text.note("Case")
-        _text.case_title(_state.workspace().title)
+        _text.case_title(opened.title)
         if page.url_path:
             st.page_link(PAGES[0], label="Open another", icon=":material/folder_open:")
     st.subheader("Settings", anchor=False)

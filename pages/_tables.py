@@ -69,16 +69,11 @@ def _in_words(values: pd.Series, heading: Heading) -> pd.Series:
 
 def download(make: Callable[[], pd.DataFrame], name: str, label: str = "Download CSV") -> None:
     """The table is made only when it is asked for."""
-    st.download_button(
-        label,
-        lambda: to_csv(make()),
-        f"{name}.csv",
-        "text/csv",
-        key=f"download_{name}",
-        on_click="ignore",
-        type="tertiary",
-        icon=":material/download:",
-    )
+    file_button(label, lambda: to_csv(make()), f"{name}.csv", key=f"download_{name}", type="tertiary")
+
+
+def file_button(label: str, content: bytes | Callable[[], bytes], file_name: str, **options: Any) -> None:
+    st.download_button(label, content, file_name, on_click="ignore", icon=":material/download:", **options)
 
 
 def _config(heading: Heading, is_number: bool, pinned: bool) -> Any:

@@ -62,7 +62,7 @@ def _scenarios(traced: Traced) -> dict[str, tuple[str, ...]]:
             help="The units and branches that are out of service together.",
             filter_mode="contains",
             select_all=False,
-            **remembered(f"scenario_{'abc'[number]}", default),
+            **remembered(f"scenario_{'abc'[number]}", default, parts),
         )
         if out:
             scenarios[f"{number + 1}. {listed([parts[part] for part in out], 2)} out"] = tuple(out)

@@ -8,56 +8,21 @@ from functools import partial
 from time import monotonic
 from typing import Any, TypeVar
 
-import numpy as np
 import streamlit as st
 
 import engine
-from engine.analysis.tracing.load_range import furthest_load
-from engine.analysis.tracing.patterns import growth_shares
 from engine.analysis.tracing.walk import Progress
 from engine.case import column
 from engine.clearing.market import Market
-from engine.clearing.outcomes import Deadline, user_errors
+from engine.report.reach import LARGE_FROM, Reach, reach_along
 from engine.text import counted, megawatts
 from pages import _settings, _state
 from pages._memo import Memo
 
 T = TypeVar("T")
 
-_LARGE_FROM = 500  # buses
-_NEAR = 0.05
 _VIEWS_KEPT = 8
 _SECONDS_BETWEEN_UPDATES = 0.25
-
-
-@dataclass(frozen=True)
-class Reach:
-    """Total loads along a pattern, in MW. `least` to `most` can be served in full; they are NaN if none can.
-
-    Below `emptied`, the pattern would turn some bus's load negative.
-    """
-
-    present: float
-    least: float
-    most: float
-    emptied: float
-
-    @property
-    def serves_present(self) -> bool:
-        return self.least - 1e-5 <= self.present <= self.most + 1e-5
-
-    @property
-    def floor(self) -> float:
-        return 0.0 if self.emptied >= self.most else self.emptied
-
-    def near(self, may_shed: bool) -> tuple[float, float]:
-        """A modest range, short of the last MW that can be served, which hold most of the segments."""
-        centre = self.present
-        if not (self.serves_present or may_shed or math.isnan(self.most)):
-            centre = max(0.93 * self.most, self.least) if centre > self.most else self.least
-        width = max(_NEAR * abs(centre), 1.0)
-        room = 0.8 * (self.most - centre) if self.most > centre + 1e-5 else width
-        return max(centre - width, min(self.floor, centre), 0.0), max(centre + min(width, room), 0.0)
 
 
 @dataclass(frozen=True)
@@ -90,7 +55,7 @@ class Traced:
 
 
 def is_large() -> bool:
-    return len(column(_state.workspace().case, "buses", "bus")) >= _LARGE_FROM
+    return len(column(_state.workspace().case, "buses", "bus")) >= LARGE_FROM
 
 
 def reach(pattern: str) -> Reach:
@@ -98,13 +63,7 @@ def reach(pattern: str) -> Reach:
 
 
 def _reach(case: engine.Case, pattern: str, load_scale: float) -> Reach:
-    market = Market(case, "dc", load_scale, None)
-    shares, present = growth_shares(market, pattern)[0], float(market.load.sum())
-    with user_errors():
-        least, most = (furthest_load(market, shares, sign, Deadline()) for sign in (-1, 1))
-    falling = (shares > 0) & (market.load >= 0)
-    spare = np.min(market.load[falling] / shares[falling], initial=present)
-    return Reach(present, least, most, max(round(present - float(spare), 9), 0.0))
+    return reach_along(Market(case, "dc", load_scale, None), pattern)
 
 
 def against_load(growth: Growth, outages: tuple[str, ...] = ()) -> Traced:
@@ -138,7 +97,7 @@ def _traced(tracer: Callable[..., engine.Trace], span: tuple[float, float], **op
 
     # The slot is there even when the trace is kept, so that what follows keeps its place.
     with st.container():
-        return opened.traces.get((tracer, *settings.items(), *options.items()), compute)
+        return opened.traces.get((opened.case, tracer, *settings.items(), *options.items()), compute)
 
 
 @contextmanager

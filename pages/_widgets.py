@@ -1,7 +1,6 @@
 """The small parts that pages are made of. Their labels are Markdown, so never a user's text."""
 
 from collections.abc import Callable, Container, Mapping
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -9,14 +8,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from engine import NodalisError
+from engine.report.key_figures import KeyFigure
 from pages import _state, _text
-
-
-@dataclass(frozen=True)
-class KeyFigure:
-    label: str
-    value: str
-    help: str
 
 
 def key_figures(*figures: KeyFigure, key: str) -> None:
@@ -39,9 +32,14 @@ def bound(name: str, value: Any, store: Callable[[Any], None]) -> dict[str, Any]
 
 
 def remembered(name: str, default: Any, allowed: Container[Any] | None = None) -> dict[str, Any]:
-    """Widget arguments that keep a choice with the case. While it is not `allowed`, the default stands in."""
+    """Widget arguments that keep a choice with the case. While it is not `allowed`, the default stands in.
+
+    Of a list, the items that are allowed are kept.
+    """
     choices = _state.workspace().choices
     value = choices.get(name, default)
+    if allowed is not None and isinstance(value, list):
+        value, allowed = [item for item in value if item in allowed], None
     usable = allowed is None or value in allowed
     return bound(name, value if usable else default, partial(choices.__setitem__, name))
 

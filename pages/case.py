@@ -3,13 +3,15 @@
 import streamlit as st
 
 from engine.case import SCHEMA, column
+from engine.case.schema import NUMBERED
 from engine.report.headings import case_headings
+from engine.report.key_figures import KeyFigure
 from engine.report.network_figure import Colouring
 from engine.report.overview import case_summary
 from engine.report.summaries import case_sentence
 from engine.report.theme import NONE_TO_MUCH
-from pages import _diagram, _gallery, _state, _tables, _text
-from pages._widgets import KeyFigure, key_figures
+from pages import _diagram, _gallery, _side_tables, _state, _tables, _text
+from pages._widgets import key_figures
 
 _COUNTS = {
     "buses": ("Buses", "The points of the network. Each gets its own price."),
@@ -18,15 +20,14 @@ _COUNTS = {
     "dc_lines": ("DC lines", "Links whose flow the market chooses."),
     "interfaces": ("Interfaces", "Limits on a weighted sum of branch flows."),
 }
-_NUMBERED = {"units": "unit", "branches": "branch", "dc_lines": "dc_line", "interfaces": "interface"}
 
 
 @st.fragment
 def case_tables() -> None:
     tables = {name: _state.workspace().case.table(name) for name in SCHEMA}
     name = _tables.choose_table(tables, _state.fresh_key("case_table"))
-    if name in _NUMBERED:
-        tables[name].insert(0, _NUMBERED[name], range(1, len(tables[name]) + 1))
+    if name in NUMBERED:
+        tables[name].insert(0, NUMBERED[name], range(1, len(tables[name]) + 1))
     _tables.table(tables[name], name, case_headings(name))
 
 
@@ -37,6 +38,8 @@ counts = [
 ]
 key_figures(*counts, key="case")
 _text.warnings(case.warnings)
+if summary["units_without_offers"]:
+    _side_tables.offers_needed()
 
 left, right = st.columns([2, 3], gap="medium")
 with left, st.container(border=True):

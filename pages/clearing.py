@@ -4,33 +4,13 @@ import math
 
 import streamlit as st
 
-import engine
 from engine.clearing import solution_of
 from engine.report.findings import clearing_finding, extreme_buses
+from engine.report.key_figures import clearing_totals
 from engine.report.network_figure import price_colouring
-from engine.text import dollars, megawatts
 from pages import _clearing_sections, _diagram, _failures, _state, _text
 from pages._explanation import explanation
-from pages._widgets import KeyFigure, key_figures, sections
-
-
-def totals(clearing: engine.Clearing) -> list[KeyFigure]:
-    summary = clearing.summary
-    low, average, high = (summary[f"{which}_lmp"] for which in ("min", "average", "max"))
-    prices = [
-        KeyFigure("Average price", f"{dollars(average)}/MWh", "The buses' prices, weighted by their load."),
-        KeyFigure("Lowest price", f"{dollars(low)}/MWh", "The cost of one more MW at the cheapest bus."),
-        KeyFigure("Highest price", f"{dollars(high)}/MWh", "The cost of one more MW at the dearest bus."),
-    ]
-    served = summary["load_mw"] + summary["bids_served_mw"] - summary["unserved_mw"]
-    losses = KeyFigure("Losses", megawatts(summary["losses_mw"]), "Power lost in branches and DC lines.")
-    return [
-        *([] if math.isnan(average) else prices),
-        KeyFigure("Demand served", megawatts(served), "Fixed load and cleared bids, less unserved load."),
-        *([losses] if summary["model"] != "dc" else []),
-        KeyFigure("Cost", f"{dollars(summary['cost'], 0)}/h", "Offered cost, less the value of bids served."),
-        _clearing_sections.surplus_figure(clearing, "congestion_rent"),
-    ]
+from pages._widgets import key_figures, sections
 
 
 @st.fragment
@@ -49,7 +29,7 @@ def prices_explained() -> None:
 
 clearing = _failures.clearing_or_stop()
 _text.headline(_state.of_clearing(clearing_finding))
-key_figures(*totals(clearing), key="clearing")
+key_figures(*clearing_totals(clearing), key="clearing")
 _text.warnings(clearing.warnings)
 prices_explained()
 sections(

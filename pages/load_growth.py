@@ -7,8 +7,10 @@ import streamlit as st
 
 import engine
 from engine.case import column
+from engine.report.key_figures import growth_totals
 from engine.report.overview import case_summary
-from engine.report.trace_findings import headroom_finding, next_event_finding, next_level, range_finding
+from engine.report.reach import Reach
+from engine.report.trace_findings import headroom_finding, next_event_finding, range_finding
 from engine.text import megawatts
 from pages import (
     _failures,
@@ -20,27 +22,7 @@ from pages import (
     _trace_studies,
     _traces,
 )
-from pages._traces import Reach
-from pages._widgets import KeyFigure, key_figures, remembered, sections
-
-
-def totals(trace: engine.Trace) -> list[KeyFigure]:
-    summary, following = trace.summary, next_level(trace)
-    most = summary["max_load_mw"]
-    return [
-        KeyFigure("Present load", megawatts(summary["present_mw"]), "Fixed load, at the chosen load scale."),
-        KeyFigure(
-            "Next critical level",
-            "Not in this range" if math.isnan(following) else megawatts(following),
-            "The next total load at which the marginal units or the binding limits change.",
-        ),
-        KeyFigure(
-            "Most load",
-            megawatts(most) if math.isfinite(most) else "None" if math.isnan(most) else "No limit",
-            "The most that can be served in full when load grows in this way.",
-        ),
-        KeyFigure("Critical levels", f"{len(trace.levels):,}", "In the range traced. All are exact."),
-    ]
+from pages._widgets import key_figures, remembered, sections
 
 
 def finding(trace: engine.Trace, reach: Reach, bus: int | None) -> None:
@@ -54,7 +36,7 @@ def finding(trace: engine.Trace, reach: Reach, bus: int | None) -> None:
         )
     if bus is not None and summary["segments"]:
         _text.sentence(headroom_finding(trace, column(trace.case, "buses", "bus")[bus]))
-    key_figures(*totals(trace), key="growth")
+    key_figures(*growth_totals(trace), key="growth")
     if summary["stop_above"]:
         _text.note(f"What stops it at {megawatts(summary['to_mw'])}: {summary['stop_above']}.")
     elif summary["to_mw"] < summary["max_load_mw"] < math.inf:

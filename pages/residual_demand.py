@@ -1,6 +1,5 @@
 """The Residual demand page: who can move prices, and which limit lets them."""
 
-import math
 from functools import partial
 
 import streamlit as st
@@ -8,9 +7,8 @@ import streamlit as st
 import engine
 from engine.analysis.power.result import CURVES, PRICE_CAP
 from engine.case import labels
+from engine.report.key_figures import power_totals
 from engine.report.power_findings import pivotal_finding, who_and_why
-from engine.report.theme import amount
-from engine.text import counted
 from pages import (
     _failures,
     _power_detail,
@@ -22,8 +20,7 @@ from pages import (
     _text,
 )
 from pages._power_study import Study
-from pages._power_tables import meaning
-from pages._widgets import KeyFigure, key_figures, remembered, sections
+from pages._widgets import key_figures, remembered, sections
 
 TABS = {
     "Ranking": _power_screen.ranking,
@@ -81,47 +78,12 @@ def controls() -> tuple[float, int]:
     return cap, curves
 
 
-def totals(study: Study) -> list[KeyFigure]:
-    summary, firms, relief = study.result.summary, study.screen.tables["firms"], study.result.counterflow
-    hhi = "Herfindahl-Hirschman index: the sum of squared percentage shares. One firm has 10,000."
-    largest, needed = firms["gain"].max(), firms["must_supply_mw"]
-    on_network = counted(int((needed > 0).sum()), "firm") + (" found" if needed.isna().any() else "")
-    return [
-        KeyFigure(
-            "Largest gain", "None" if math.isnan(largest) else amount(largest, "$/h", 0), meaning("gain")
-        ),
-        *(
-            KeyFigure(f"HHI of {of}", "Undefined" if math.isnan(value) else f"{value:,.0f} of 10,000", hhi)
-            for of in ("capacity", "output")
-            for value in [summary[f"hhi_{of}"]]
-        ),
-        KeyFigure(
-            "Pivotal for the system",
-            f"{firms['pivotal'].sum():,} of {counted(len(firms), 'firm')}",
-            "Without such a firm, the others' capacity cannot meet the fixed demand, whatever the network.",
-        ),
-        KeyFigure(
-            "Pivotal on the network",
-            on_network if study.clearing.summary["shortage_price"] is None else "Not tested",
-            "If such a firm keeps withholding in the way that gains it most, the market becomes infeasible. "
-            "More may be pivotal beyond the price cap, or among those not traced. With a shortage "
-            "price the market is never infeasible, so it is not tested.",
-        ),
-        KeyFigure(
-            "Pivotal for relief",
-            counted(relief["firm"][relief["pivotal"]].nunique(), "firm"),
-            "Without such a firm, the other suppliers cannot give a binding limit the relief that it needs. "
-            "It counts the limits that bind now, and a firm may fill others by withholding.",
-        ),
-    ]
-
-
 def finding(study: Study) -> None:
     who, why = who_and_why(study.screen)
     _text.headline(who)
     if why:
         _text.sentence(f"{why} {pivotal_finding(study.screen)}")
-    key_figures(*totals(study), key="power")
+    key_figures(*power_totals(study.clearing, study.result, study.screen), key="power")
     if study.screen.warnings:
         _text.note(" ".join(study.screen.warnings))
 

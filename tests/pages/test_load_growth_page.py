@@ -146,5 +146,5 @@ def test_names_stay_text(start, marked_up_case):
 
 def test_a_case_without_offers_is_not_blamed_on_the_pattern(start, awkward):
     said = text(start(awkward / "no_offers.m", PAGE))
-    assert "cannot be cleared as it stands" in said
+    assert "The case has no offers" in said
     assert "pattern" not in said

@@ -80,7 +80,7 @@ def test_an_infeasible_case_clears_with_one_click(start):
 
 
 def test_a_case_without_offers_asks_for_them(start, awkward):
-    assert "Give each unit an offer" in text(start(awkward / "no_offers.m", "clearing.py"))
+    assert "Complete the table of offers" in text(start(awkward / "no_offers.m", "clearing.py"))
 
 
 def test_a_solver_failure_is_explained_and_can_be_retried(start, monkeypatch):

@@ -1,0 +1,183 @@
+"""One table of the case as a grid. Each change takes effect at once, unless it makes the case invalid."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+import engine
+from engine.case import SCHEMA
+from engine.case.differences import row_labels
+from engine.case.revision import Edit, Revision
+from engine.case.schema import NUMBERED, PURPOSES, Column
+from engine.report.headings import case_headings
+from pages import _state, _tables, _text
+from pages._widgets import remembered
+
+_MOST_PROBLEMS = 8
+_NUMBER, _LABEL = "number", "label"
+# What is edited most comes first, so that it is in view without scrolling.
+_FIRST = {
+    "buses": ("bus", "load_mw", "in_service"),
+    "units": ("price", "slope", "min_mw", "max_mw", "owner", "in_service"),
+    "branches": ("rating_mw", "emergency_rating_mw", "in_service", "from_bus", "to_bus", "reactance_pu"),
+}
+_HINTS = {
+    "units": "A blank price means that the unit has steps, or no offer.",
+    "branches": "A blank rating means no limit.",
+    "interfaces": "To add one, give it its first branch under Interface terms, with the next free number.",
+}
+
+
+@dataclass
+class _Grid:
+    """The grid reports all its changes since it was drawn from `base`. `shown` is what they led to."""
+
+    key: str
+    view: tuple[str, str]
+    base: Revision
+    shown: Revision
+    frame: pd.DataFrame
+    rows: list[int]
+    error: engine.InputError | None = None
+
+
+def editor() -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        table = st.selectbox(
+            "Table",
+            list(SCHEMA),
+            format_func=_tables.title,
+            width=220,
+            **remembered("edit_table", "branches"),
+        )
+        wanted = st.text_input(
+            "Find",
+            placeholder="Part of a name",
+            icon=":material/search:",
+            width=220,
+            **remembered(f"edit_find_{table}", ""),
+        )
+        _history_buttons()
+    grid = _grid(table, wanted.strip())
+    order = dict.fromkeys([_NUMBER, _LABEL, *_FIRST.get(table, ()), *grid.frame])
+    st.data_editor(
+        grid.frame,
+        key=grid.key,
+        on_change=_changed,
+        args=(grid,),
+        num_rows="dynamic",
+        hide_index=True,
+        column_order=[name for name in order if name in grid.frame and name != "placeholder"],
+        column_config=_config(table),
+        placeholder="",
+        alt=f"{_tables.title(table)}, editable",
+    )
+    with st.container():
+        if grid.error:
+            causes = "\n".join(f"{problem}." for problem in grid.error.problems[:_MOST_PROBLEMS])
+            _text.notice("error", causes, "That edit was not applied. Correct it, or discard it.\n")
+            st.button("Discard it", on_click=_redraw, icon=":material/close:")
+        for effect in _state.workspace().revision.effects:
+            _text.notice("info", effect)
+    _text.note(
+        f"{PURPOSES[table]}. {_HINTS.get(table, '')} Double-click a cell to change it, or paste from a "
+        "spreadsheet. Add a row at the bottom. To remove rows, tick them at the left and press Delete."
+    )
+
+
+def _history_buttons() -> None:
+    opened = _state.workspace()
+    st.button("Undo", on_click=opened.undo, disabled=not opened.history, icon=":material/undo:")
+    st.button(
+        "Reset",
+        on_click=lambda: opened.revise(Revision.of(opened.revision.original)),
+        disabled=not opened.edited,
+        icon=":material/restart_alt:",
+        help="Go back to the case as it was opened. This too can be undone.",
+    )
+
+
+def _grid(table: str, wanted: str) -> _Grid:
+    """The same grid stays for as long as it can, because a new one loses the user's place in it."""
+    revision = _state.workspace().revision
+    grid: _Grid | None = st.session_state.get("grid")
+    if grid and grid.shown is revision and grid.view == (table, wanted) and grid.key in st.session_state:
+        return grid
+    frame = _frame(revision.case, table)
+    if wanted:
+        texts = frame.select_dtypes(exclude=["float", "bool"]).astype(str)
+        frame = frame[
+            np.any([texts[name].str.contains(wanted, case=False, regex=False) for name in texts], axis=0)
+        ]
+    st.session_state["grids"] = number = st.session_state.get("grids", 0) + 1
+    rows = frame.index.tolist()
+    st.session_state["grid"] = grid = _Grid(
+        f"grid_{number}", (table, wanted), revision, revision, frame.reset_index(drop=True), rows
+    )
+    return grid
+
+
+def _frame(case: engine.Case, table: str) -> pd.DataFrame:
+    frame = case.table(table)
+    for spec in SCHEMA[table]:
+        if spec.kind == "bus":
+            frame[spec.name] = frame[spec.name].astype(str)
+        elif spec.default in (np.inf, -np.inf):
+            frame[spec.name] = frame[spec.name].replace(spec.default, np.nan)
+    frame.insert(0, _LABEL, pd.Series(row_labels(case, table), dtype=str))
+    if table != "buses":
+        frame.insert(0, _NUMBER, np.arange(1, len(frame) + 1))
+    return frame
+
+
+def _config(table: str) -> dict[str, Any]:
+    headings = case_headings(table)
+    number = "Other tables refer to the row by this number." if table in NUMBERED else None
+    config: dict[str, Any] = {
+        _NUMBER: st.column_config.NumberColumn("No.", help=number, disabled=True, pinned=True),
+        _LABEL: st.column_config.TextColumn(
+            "Known as", help="What results call it.", disabled=True, pinned=True
+        ),
+    }
+    for spec in SCHEMA[table]:
+        heading = headings[spec.name]
+        label = f"{heading.label} ({heading.unit})" if heading.unit else heading.label
+        config[spec.name] = _column(spec, label, heading.help.replace("$", r"\$"))
+    return config
+
+
+def _column(spec: Column, label: str, help: str) -> Any:
+    common: dict[str, Any] = {"help": help, "required": spec.default is None}
+    if spec.kind == "flag":
+        return st.column_config.CheckboxColumn(label, default=bool(spec.default), **common)
+    if spec.kind in ("text", "bus"):
+        return st.column_config.TextColumn(label, **common)
+    return st.column_config.NumberColumn(label, format="%.10g" if spec.kind == "number" else "%d", **common)
+
+
+def _redraw() -> None:
+    st.session_state.pop("grid", None)
+
+
+def _changed(grid: _Grid) -> None:
+    changes, table = st.session_state[grid.key], grid.view[0]
+    names = {spec.name for spec in SCHEMA[table]}
+    removed = [grid.rows[row] for row in changes["deleted_rows"]]
+    edit = Edit(
+        table,
+        {grid.rows[int(row)]: cells for row, cells in changes["edited_rows"].items()},
+        [{name: cell for name, cell in row.items() if name in names} for row in changes["added_rows"]],
+        removed,
+    )
+    try:
+        revision = grid.base.edited(edit)
+    except engine.InputError as error:
+        grid.error = error.with_traceback(None)
+        return
+    _state.workspace().revise(revision)
+    grid.error, grid.shown = None, revision
+    if edit.added or edit.removed:
+        _redraw()
