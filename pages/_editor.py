@@ -163,6 +163,9 @@ def _redraw() -> None:
 
 
 def _changed(grid: _Grid) -> None:
+    if grid is not st.session_state.get("grid") or grid.shown is not _state.workspace().revision:
+        # A grid that is being replaced can report its old changes once more.
+        return
     changes, table = st.session_state[grid.key], grid.view[0]
     names = {spec.name for spec in SCHEMA[table]}
     removed = [grid.rows[row] for row in changes["deleted_rows"]]

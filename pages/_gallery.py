@@ -3,6 +3,7 @@
 import streamlit as st
 
 from engine.formats import Sample, list_samples
+from engine.formats.reading import FORMATS
 from engine.formats.tabular import template
 from pages import _state, _tables, _text
 
@@ -21,10 +22,7 @@ def upload() -> None:
         help="Choose the CSV tables of one case together, or zip them. Files are read, never run. They stay "
         "in your session, and other visitors cannot see them.",
     )
-    _text.note(
-        "Excel, CSV, MATPOWER, PSS/E, PowerWorld, PSLF, pandapower, PyPSA, PowerModels, Egret or a "
-        "saved case."
-    )
+    _text.note(f"Nodalis reads {FORMATS}.")
     _tables.file_button("Download the Excel template", template, "nodalis_template.xlsx", type="tertiary")
 
 

@@ -1,6 +1,7 @@
 """Open a case from a path, a built-in name or uploaded bytes. Formats are told apart by their content."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 from ..case import Case
@@ -16,7 +17,12 @@ from .m_file import looks_like_m, parse_m_file
 from .mat_file import is_mat_file, parse_mat_file
 from .samples import read_sample
 
+FORMATS = (
+    "Excel, CSV, MATPOWER, PSS/E, PowerWorld, PSLF, pandapower, PyPSA, PowerModels, Egret and its own JSON"
+)
+
 _SAMPLE = "sample:"
+_TABLE_SUFFIXES = (".csv", ".tsv")
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 
 
@@ -81,25 +87,20 @@ def parse_files(files: Files, name: str = "") -> Opened:
     """One case: a file with any side tables, or a set of tables. No other file is ever opened."""
     name = name or (PureWindowsPath(next(iter(files))).stem if len(files) == 1 else "") or "case"
     files = _unpacked(files)
-    kinds = {file_name: kind for file_name in files if (kind := _kind(file_name, files[file_name]))}
-    if len(kinds) > 1 and set(kinds.values()) != {"foreign"}:
-        raise _several_cases(kinds)
-    if len(kinds) != 1 and foreign.recognise(files):
-        return Opened(foreign.parse_foreign(files, name))
-    if len(kinds) > 1:
-        raise _several_cases(kinds)
-    if not kinds:
+    if own := foreign.case_files(files):
+        opened = Opened(foreign.parse_foreign({file_name: files[file_name] for file_name in own}, name))
+    elif readers := {
+        file_name: read for file_name in files if (read := _reader(file_name, files[file_name]))
+    }:
+        own = list(readers)
+        if len(own) > 1:
+            raise InputError(f"There are several cases: {listed(own, 3)}. Open one at a time.")
+        opened = readers[own[0]](files[own[0]], own[0])
+    else:
         return Opened(_tables(files, name))
-
-    [(file_name, kind)] = kinds.items()
-    opened = _parse(kind, file_name, files[file_name])
-    if beside := {other: data for other, data in files.items() if other != file_name}:
+    if beside := {file_name: data for file_name, data in files.items() if file_name not in own}:
         return Opened(tabular.add_side_tables(opened.case, beside), opened.settings)
     return opened
-
-
-def _several_cases(names: Iterable[str]) -> InputError:
-    return InputError(f"There are several cases: {listed(list(names), 3)}. Open one at a time.")
 
 
 def _unpacked(files: Files) -> Files:
@@ -125,37 +126,31 @@ def _is_archive(data: bytes) -> bool:
     return data.startswith(_ZIP) and not tabular.is_workbook(data)
 
 
-def _kind(file_name: str, data: bytes) -> str | None:
-    """Which reader takes this file as a whole case. None leaves it to be read as tables."""
+def _reader(file_name: str, data: bytes) -> Callable[[bytes, str], Opened] | None:
+    """What takes this file as a whole case. None leaves it to be read as tables."""
     if is_mat_file(data):
-        return "mat"
-    if foreign.recognise({file_name: data}):
-        return "foreign"
+        return lambda *file: Opened(parse_mat_file(*file))
     try:
-        text = decode(data, file_name).text
+        decoded = decode(data, file_name)
     except InputError:
         return None
-    if is_saved_case(text):
-        return "json"
-    return "m" if file_name.lower().endswith(".m") or looks_like_m(text) else None
-
-
-def _parse(kind: str, file_name: str, data: bytes) -> Opened:
-    if kind == "json":
-        return parse_json(decode(data, file_name), file_name)
-    if kind == "foreign":
-        return Opened(foreign.parse_foreign({file_name: data}, PureWindowsPath(file_name).stem))
-    return Opened((parse_mat_file if kind == "mat" else parse_m_file)(data, file_name))
+    if is_saved_case(decoded.text):
+        return lambda *_: parse_json(decoded, file_name)
+    if file_name.lower().endswith(".m") or looks_like_m(decoded.text):
+        return lambda *file: Opened(parse_m_file(*file))
+    return None
 
 
 def _tables(files: Files, name: str) -> Case:
     [(file_name, data), *others] = files.items()
-    if not others and not tabular.is_workbook(data):
+    if not (others or tabular.is_workbook(data) or file_name.lower().endswith(_TABLE_SUFFIXES)):
+        # One table is hardly ever a case, so the advice of the tables' reader would mislead.
         text = decode(data, file_name).text
         if text.lstrip().startswith(("{", "[")):
             load_json(text, file_name)
-            raise InputError(
-                f"{file_name} is JSON, but not a case saved by Nodalis, pandapower, PowerModels, "
-                "Egret or PSS/E."
-            )
+        with suppress(InputError):
+            return tabular.parse_tables(files, name)
+        raise InputError(
+            f"{file_name} is in no format that Nodalis reads, or is damaged. It reads {FORMATS}."
+        )
     return tabular.parse_tables(files, name)

@@ -76,7 +76,7 @@ def test_a_file_saved_again_by_an_editor(encoding):
         (b'{"format": "nodalis",\n "version": 1,', "line 2, column 15: it ends too early"),
         (b'{"format": "nodalis", "name": "a", "name": "b"}', "'name' twice"),
         (b'{"format": "nodalis", "notes": ' + b"[" * 100_000, "nested more than"),
-        (b'{"buses": []}', "is JSON, but not a case"),
+        (b'{"buses": []}', "in no format that Nodalis reads"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -43,13 +43,7 @@ def _powerio(content: bytes, max_buses: int, max_rows: int, token: str) -> dict[
 
 def _h5py(content: bytes, max_buses: int, max_rows: int) -> dict[str, Any]:
     """The variables of a PyPSA netCDF file, with only the first snapshot of each time series."""
-    try:
-        import h5py
-    except ImportError:
-        raise Refusal(
-            'That needs the package h5py: pip install "nodalis[netcdf]". '
-            'Or save the network with n.export_to_csv_folder("case").'
-        ) from None
+    import h5py
 
     variables, cells = {}, 0
     with h5py.File(io.BytesIO(content), "r") as file:
