@@ -1,6 +1,16 @@
 """The case: its schema, its validation and the names of its parts."""
 
-from .case import Case, column, find_bus, find_buses, find_row, labels, placeholder_warning, positions
+from .case import (
+    Case,
+    column,
+    derived,
+    find_bus,
+    find_buses,
+    find_row,
+    labels,
+    placeholder_warning,
+    positions,
+)
 from .edits import edited, with_outages
 from .schema import SCHEMA
 
@@ -8,6 +18,7 @@ __all__ = [
     "SCHEMA",
     "Case",
     "column",
+    "derived",
     "edited",
     "find_bus",
     "find_buses",

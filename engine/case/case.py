@@ -1,8 +1,8 @@
 """A grid case: valid when made, and never changed afterwards."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,11 @@ from ..errors import InputError
 from ..text import counted
 from .columns import TableLike, conform
 from .labels import Labels
+from .market_rules import market_problems
 from .schema import SCHEMA
 from .validation import BadCells, find_problems, find_warnings, invalid_case, resolve_references
+
+T = TypeVar("T")
 
 
 class Case:
@@ -40,6 +43,7 @@ class Case:
             problems += faults
         self._positions, faults = resolve_references(self._tables, bad)
         problems += faults + find_problems(self._tables, self._positions, self._base_mva)
+        problems += market_problems(self._tables, self._positions)
         if problems:
             raise invalid_case(problems)
         self._arrays = {
@@ -50,6 +54,10 @@ class Case:
         for array in self._arrays.values():
             array.flags.writeable = False
         self._labels = Labels(self._tables, self._positions)
+        self._derived: dict[object, Any] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_derived": {}}
 
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: {len(self._tables['buses'])} buses>"
@@ -110,6 +118,14 @@ def placeholder_warning(case: Case) -> tuple[str, ...]:
         return ()
     share = f"{made_up:,} of {counted(int(live.sum()), 'unit')}"
     return (f"The offers of {share} are placeholders, so the prices are not those of a market.",)
+
+
+def derived(case: Case, make: Callable[[Case], T]) -> T:
+    """`make(case)`, worked out once and let go with the case."""
+    if make not in case._derived:
+        case._derived[make] = make(case)
+    found: T = case._derived[make]
+    return found
 
 
 def labels(case: Case) -> Labels:

@@ -1,6 +1,7 @@
 """Bring a table into the schema's form: its columns, their types and their defaults."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,7 +16,19 @@ TableLike: TypeAlias = pd.DataFrame | Mapping[str, Any]
 
 def conform(table: str, given: TableLike | None) -> tuple[pd.DataFrame, list[Problem], dict[str, Mask]]:
     """The table in the schema's form, the problems with single cells, and each column's bad rows."""
-    frame = pd.DataFrame(given).reset_index(drop=True)
+    frame, empty = pd.DataFrame(given).reset_index(drop=True), _empty(table)
+    if frame.empty and (given is None or frame.columns.equals(empty.columns)):
+        return empty.copy(deep=False), [], {spec.name: np.zeros(0, dtype=bool) for spec in SCHEMA[table]}
+    return _conform(table, frame)
+
+
+@cache
+def _empty(table: str) -> pd.DataFrame:
+    """Most tables of most cases are empty, and converting their columns would take most of the time."""
+    return _conform(table, pd.DataFrame())[0]
+
+
+def _conform(table: str, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Problem], dict[str, Mask]]:
     known = {column.name for column in SCHEMA[table]}
     problems = [Problem(table, None, f"there is no column {name!r}") for name in frame if name not in known]
     columns, bad_rows = {}, {}

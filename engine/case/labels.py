@@ -31,6 +31,10 @@ class Labels:
         return self._numbered("interfaces", "{}")
 
     @cached_property
+    def reserve_zones(self) -> list[str]:
+        return self._numbered("reserve_zones", "Zone {}")
+
+    @cached_property
     def branches(self) -> list[str]:
         return self._by_ends("branches")
 
@@ -45,6 +49,11 @@ class Labels:
         level = self._tables["buses"]["base_kv"].to_numpy()
         start, end = (level[self._positions["branches", bus]] for bus in ("from_bus", "to_bus"))
         return np.asarray((start != end) & (start > 0) & (end > 0))
+
+    def line(self, branch: int, reverse: bool = False) -> str:
+        """Such as "line A-B" or "transformer C-D"."""
+        name = (self.reversed_branches if reverse else self.branches)[branch]
+        return f"{'transformer' if self.transformers[branch] else 'line'} {name}"
 
     @cached_property
     def bus_rows(self) -> dict[str, int]:

@@ -29,11 +29,18 @@ _ENDS = (
 )
 _SLOPE_AND_FIXED_COST = (
     Column("slope", "number", "$/MWh per MW", 0.0, "The rise in price per MW: twice the quadratic cost term"),
-    Column("fixed_cost", "number", "$/h", 0.0, "The constant cost term, which never affects prices"),
+    Column("fixed_cost", "number", "$/h", 0.0, "The constant cost term: the no-load cost of each hour on"),
 )
 _STEP = (
     Column("to_mw", "number", "MW", None, "Where the step ends; the last runs to the maximum", infinite=True),
     Column("price", "number", "$/MWh", None, "The price along the step; the first starts at the minimum"),
+)
+_UNIT = Column("unit", "row", "", None, "The unit's number", refers_to="units")
+_HOUR = Column("hour", "number", "", None, "The hour of the day, from 1")
+_OUTAGE = (
+    Column("from_hour", "number", "", None, "The first hour in which it is out"),
+    Column("to_hour", "number", "", inf, "The last hour in which it is out", infinite=True),
+    Column("planned", "flag", "", False, "True if it is known the day before; otherwise it is a surprise"),
 )
 
 SCHEMA: dict[str, tuple[Column, ...]] = {
@@ -66,7 +73,7 @@ SCHEMA: dict[str, tuple[Column, ...]] = {
         Column("placeholder", "flag", "", False, "True marks a made-up offer, which every result then says"),
         _IN_SERVICE,
     ),
-    "unit_steps": (Column("unit", "row", "", None, "The unit's number", refers_to="units"), *_STEP),
+    "unit_steps": (_UNIT, *_STEP),
     "branches": (
         _NAME,
         *_ENDS,
@@ -115,6 +122,68 @@ SCHEMA: dict[str, tuple[Column, ...]] = {
         Column("name", "text", "", "", "Rows with the same name fail together; a row with none fails alone"),
         Column("branch", "row", "", None, "The number of the branch that fails", refers_to="branches"),
     ),
+    "reserve_zones": (
+        _NAME,
+        Column("area", "text", "", "", "Its units are this area's and any listed for it; with neither, all"),
+        Column("regulating_mw", "number", "MW", 0.0, "The regulating reserve required"),
+        Column("spinning_mw", "number", "MW", 0.0, "The spinning reserve, or better, required beyond that"),
+        Column("supplemental_mw", "number", "MW", 0.0, "The reserve of any kind required beyond those"),
+        Column("shortage_price", "number", "$/MWh", nan, "The price at which its reserve may fall short"),
+    ),
+    "reserve_zone_units": (
+        Column("reserve_zone", "row", "", None, "The zone's number", refers_to="reserve_zones"),
+        _UNIT,
+    ),
+    "reserve_offers": (
+        _UNIT,
+        Column("regulating_mw", "number", "MW", 0.0, "The most that it can move either way", infinite=True),
+        Column("regulating_price", "number", "$/MWh", 0.0, "Its offer for regulating reserve"),
+        Column("spinning_mw", "number", "MW", 0.0, "The most spinning reserve it can hold", infinite=True),
+        Column("spinning_price", "number", "$/MWh", 0.0, "Its offer for spinning reserve"),
+        Column(
+            "supplemental_mw", "number", "MW", 0.0, "The most supplemental reserve while on", infinite=True
+        ),
+        Column("offline_mw", "number", "MW", 0.0, "The most supplemental reserve while off", infinite=True),
+        Column("supplemental_price", "number", "$/MWh", 0.0, "Its offer for supplemental reserve, on or off"),
+        Column("total_mw", "number", "MW", inf, "The most of all three together, while on", infinite=True),
+    ),
+    "unit_commitment": (
+        _UNIT,
+        Column("start_cost", "number", "$", 0.0, "The cost of each start"),
+        Column("min_up_h", "number", "hours", 1.0, "The least time that it stays on once started"),
+        Column("min_down_h", "number", "hours", 1.0, "The least time that it stays off once stopped"),
+        Column("ramp_up_mw", "number", "MW", inf, "The most that output can rise in an hour", infinite=True),
+        Column(
+            "ramp_down_mw", "number", "MW", inf, "The most that output can fall in an hour", infinite=True
+        ),
+        Column(
+            "initial_h", "number", "hours", nan, "Time on (+) or off (-) before the day; blank is long on"
+        ),
+        Column("initial_mw", "number", "MW", nan, "Its output before the day, from which it must ramp"),
+        Column("must_run", "flag", "", False, "True keeps it on whenever it can be"),
+    ),
+    "hours": (
+        _HOUR,
+        Column("load_scale", "number", "", None, "The forecast: what every fixed load is multiplied by"),
+        Column("actual_load_scale", "number", "", nan, "The same in real time; blank is as forecast"),
+    ),
+    "bus_hours": (
+        Column("bus", "bus", "", None, "The bus's id", refers_to="buses"),
+        _HOUR,
+        Column("load_mw", "number", "MW", None, "Its forecast load, in place of the scaled one"),
+        Column("actual_load_mw", "number", "MW", nan, "Its load in real time; blank is as forecast"),
+    ),
+    "unit_hours": (
+        _UNIT,
+        _HOUR,
+        Column("max_mw", "number", "MW", None, "Its forecast greatest output, as of wind or sun"),
+        Column("actual_max_mw", "number", "MW", nan, "The same in real time; blank is as forecast"),
+    ),
+    "unit_outages": (_UNIT, *_OUTAGE),
+    "branch_outages": (
+        Column("branch", "row", "", None, "The branch's number", refers_to="branches"),
+        *_OUTAGE,
+    ),
 }
 
 PURPOSES = {
@@ -127,6 +196,15 @@ PURPOSES = {
     "interfaces": "Limits on a weighted sum of branch flows",
     "interface_terms": "The branches that make up each interface",
     "contingencies": "The outages to be secure against. With no rows, each branch on its own",
+    "reserve_zones": "Reserve requirements. Zones may overlap",
+    "reserve_zone_units": "Units that count towards a reserve zone",
+    "reserve_offers": "What each unit can hold in reserve, and at what price",
+    "unit_commitment": "What starting, stopping and ramping involve. A unit with no row has the defaults",
+    "hours": "The day's load, hour by hour. With no hourly load at all, a default profile applies",
+    "bus_hours": "Hourly loads of single buses",
+    "unit_hours": "Hourly availability of units. In other hours they have their usual maximum",
+    "unit_outages": "Units that are out for part of the day",
+    "branch_outages": "Branches that are out for part of the day",
 }
 
 NUMBERED = {spec.refers_to: spec.name for specs in SCHEMA.values() for spec in specs if spec.kind == "row"}
