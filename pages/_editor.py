@@ -1,6 +1,7 @@
 """One table of the case as a grid. Each change takes effect at once, unless it makes the case invalid."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ from engine.case import SCHEMA
 from engine.case.differences import row_labels
 from engine.case.revision import Edit, Revision
 from engine.case.schema import NUMBERED, PURPOSES, Column
+from engine.formats.tabular.typed import with_numbers_read
 from engine.report.headings import case_headings
+from engine.text import listed
 from pages import _state, _tables, _text
-from pages._widgets import remembered
+from pages._widgets import bound, remembered
 
 _MOST_PROBLEMS = 8
 _NUMBER, _LABEL = "number", "label"
@@ -51,7 +54,12 @@ def editor() -> None:
             list(SCHEMA),
             format_func=_tables.title,
             width=220,
-            **remembered("edit_table", "branches"),
+            # Not among the case's choices, which are dropped when a row is removed.
+            **bound(
+                "edit_table",
+                st.session_state.get("table_in_edit", "branches"),
+                partial(st.session_state.__setitem__, "table_in_edit"),
+            ),
         )
         wanted = st.text_input(
             "Find",
@@ -82,9 +90,13 @@ def editor() -> None:
             st.button("Discard it", on_click=_redraw, icon=":material/close:")
         for effect in _state.workspace().revision.effects:
             _text.notice("info", effect)
+    headings = case_headings(table)
+    needed = [headings[spec.name].label for spec in SCHEMA[table] if spec.default is None]
+    waits = f"; it counts once it has {listed(needed)}" if needed else ""
     _text.note(
         f"{PURPOSES[table]}. {_HINTS.get(table, '')} Double-click a cell to change it, or paste from a "
-        "spreadsheet. Add a row at the bottom. To remove rows, tick them at the left and press Delete."
+        f"spreadsheet. Add a row at the bottom{waits}. "
+        "To remove rows, tick them at the left and press Delete."
     )
 
 
@@ -108,7 +120,9 @@ def _grid(table: str, wanted: str) -> _Grid:
         return grid
     frame = _frame(revision.case, table)
     if wanted:
-        texts = frame.select_dtypes(exclude=["float", "bool"]).astype(str)
+        texts = frame.drop(columns=[s.name for s in SCHEMA[table] if s.kind in ("number", "flag")]).astype(
+            str
+        )
         frame = frame[
             np.any([texts[name].str.contains(wanted, case=False, regex=False) for name in texts], axis=0)
         ]
@@ -125,8 +139,11 @@ def _frame(case: engine.Case, table: str) -> pd.DataFrame:
     for spec in SCHEMA[table]:
         if spec.kind == "bus":
             frame[spec.name] = frame[spec.name].astype(str)
-        elif spec.default in (np.inf, -np.inf):
-            frame[spec.name] = frame[spec.name].replace(spec.default, np.nan)
+        elif spec.kind == "number":
+            # A column of numbers would take a pasted 1,5 as 15, and pass over what it cannot read.
+            values = frame[spec.name]
+            blank = values.isna() | (np.isinf(values) & (values == spec.default))
+            frame[spec.name] = values.map("{:.10g}".format).astype(str).mask(blank)
     frame.insert(0, _LABEL, pd.Series(row_labels(case, table), dtype=str))
     if table != "buses":
         frame.insert(0, _NUMBER, np.arange(1, len(frame) + 1))
@@ -155,7 +172,9 @@ def _column(spec: Column, label: str, help: str) -> Any:
         return st.column_config.CheckboxColumn(label, default=bool(spec.default), **common)
     if spec.kind in ("text", "bus"):
         return st.column_config.TextColumn(label, **common)
-    return st.column_config.NumberColumn(label, format="%.10g" if spec.kind == "number" else "%d", **common)
+    if spec.kind == "number":
+        return st.column_config.TextColumn(label, alignment="right", **common)
+    return st.column_config.NumberColumn(label, format="%d", **common)
 
 
 def _redraw() -> None:
@@ -176,7 +195,7 @@ def _changed(grid: _Grid) -> None:
         removed,
     )
     try:
-        revision = grid.base.edited(edit)
+        revision = grid.base.edited(with_numbers_read(edit, len(grid.base.origins[table])))
     except engine.InputError as error:
         grid.error = error.with_traceback(None)
         return

@@ -77,6 +77,25 @@ def test_fill_in_the_template_edit_a_rating_and_take_the_report_offline(visit, e
     offline.context.close()
 
 
+def test_a_decimal_comma_is_read_and_removing_a_row_keeps_the_table_open(visit, expect):
+    page = visit("/edit?case=pjm5")
+    type_rating(page, 6, "1,200")
+    expect(page.locator(".notice.error")).to_contain_text("Write 1.2 or 1200")
+    type_rating(page, 6, "250,5")
+    expect(page.get_by_test_id("stDataFrame").last).to_contain_text("250.5")
+    chooser = page.get_by_role("combobox", name="Table")
+    chooser.click()
+    page.get_by_role("option", name="Units", exact=True).click()
+    grid = page.locator("[class*=st-key-grid_]").last
+    expect(grid).to_contain_text("Solitude")
+    settle(page)
+    page.wait_for_timeout(500)
+    grid.locator(".dvn-scroller").click(position={"x": 15, "y": ROW * 3.5}, delay=80)
+    page.get_by_role("button", name="Delete row(s)").click()
+    expect(page.get_by_text("has 2 differences")).to_be_visible()
+    expect(grid).to_contain_text("Sundance")
+
+
 def test_the_url_restores_a_built_in_case_and_its_settings(visit, expect):
     page = visit("/clearing?case=pjm5&load_scale=0.5")
     expect(page.locator(".context")).to_contain_text("Load 50%")
