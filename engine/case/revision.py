@@ -33,7 +33,8 @@ class Edit:
 class Revision:
     """`origins` holds, for each row of each table, its row in `original`, or -1 for a new one.
 
-    `effects` say what the last edit did beyond the cells and rows that it named.
+    `effects` say what the last edit did beyond the cells and rows that it named, or what reading a side
+    table left out or assumed.
     """
 
     original: Case
@@ -79,7 +80,8 @@ class Revision:
             table: rows if table in ("buses", "units", "branches") else _kept(self.case, case, table, rows)
             for table, rows in self.origins.items()
         }
-        return Revision(self.original, case, origins)
+        notes = tuple(note for note in case.notes if note not in self.case.notes)
+        return Revision(self.original, case, origins, notes)
 
 
 def _kept(before: Case, after: Case, table: str, origins: Indices) -> Indices:
