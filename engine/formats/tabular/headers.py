@@ -3,13 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import accumulate, islice
 
 import numpy as np
 
-from ...case.schema import Column
+from ...case.schema import SCHEMA, Column
 from .measures import Measure, factor, measure_of
 from .sheets import Cell, Sheet, quoted
 from .vocabulary import WORDS, Role, key_of
@@ -22,6 +22,19 @@ _REMARK = re.compile(r"optional|required|")
 _FLAG_REMARK = re.compile(
     r"10|01|yn|yesno|truefalse|onoff|bool|(1|true|yes)(on|in|yes|closed).*|0(off|out).*"
 )
+_QUALIFIER = re.compile(
+    r"(?i)(?<![a-z0-9])(?:(?:fy)?(?:19|20)\d\d(?:[/-]\d\d(?:\d\d)?)?|summer|winter|spring|autumn|fall"
+    r"|peak|forecast|net)(?![a-z0-9])|(?<=[a-z])(?:19|20)\d\d(?!\d)"
+)
+_QUALIFIED = ("load_mw", "min_mw", "max_mw", "price", "rating_mw")
+_STEP_NOUN = re.compile(r"step|block|band|segment|seg|tranche|tier")
+_STEP_WORDS = {
+    "to": "to|upto|end|cumulative|breakpoint",
+    "width": "width|size",
+    "mw": "(?:offer|bid)?(?:quantity|qty|volume|)",
+    "price": "(?:offer|bid)?price|offer|bid|",
+}
+_STEP_COLUMNS = {column.name: column for column in SCHEMA["unit_steps"]}
 
 
 @dataclass(frozen=True)
@@ -40,11 +53,17 @@ class Header:
 
 @dataclass
 class Headers:
-    """`found` is by the role's column. A `twin` claims a column that is taken. A fault is by sheet column."""
+    """`found` is by the role's column. A `twin` claims a column that is taken. A fault is by sheet column.
+
+    `guessed` names the columns whose header says more than a known spelling. `steps` holds the MW and
+    the price of each step that has columns of its own.
+    """
 
     found: dict[str, Header] = field(default_factory=dict)
     twins: list[tuple[Header, Header]] = field(default_factory=list)
     faults: dict[str, tuple[int, str]] = field(default_factory=dict)
+    guessed: list[str] = field(default_factory=list)
+    steps: list[tuple[Header, Header]] = field(default_factory=list)
 
 
 @lru_cache(maxsize=4096)
@@ -73,7 +92,8 @@ def readings(text: str) -> tuple[tuple[str, str], ...]:
         found += {(0, 1, 0): [("mw", text)], (1, -1, -1): [("price", text)]}.get(alone.powers, [])
     found = [(word, unit) for word, unit in found if word in WORDS]
     found.sort(key=lambda reading: measure_of(reading[1]) is None)
-    whole = [(key, "")] if key in WORDS else []
+    # "Rating (A)" may be in amperes, so it is not taken for rating A.
+    whole = [(key, "")] if key in WORDS and not (brackets and brackets[2].strip() == "A") else []
     return tuple(dict.fromkeys([*found, *whole]))
 
 
@@ -131,12 +151,94 @@ def match(role: Role, cells: dict[int, Cell]) -> Headers:
                 headers.twins += [(first, other) for other in others]
                 taken |= set(fitting)
                 break
+    spare = {column: cell for column, cell in cells.items() if column not in taken and isinstance(cell, str)}
+    if role.name in ("units", "offers") and "ncost" not in headers.found:
+        _match_steps(spare, headers)
+        taken |= {header.column for step in headers.steps for header in step}
+    _match_qualified(role, spare, headers)
     for name, option in misfits:
         column, measure = role.columns[name], option.measure
         harmless = column.kind not in ("number", "flag") or (measure and measure.kind == "reactive")
         if name not in headers.found and option.column not in taken and not harmless:
             headers.faults.setdefault(name, (option.column, unit_fault(option.unit, column)))
     return headers
+
+
+def _match_qualified(role: Role, spare: dict[int, str], headers: Headers) -> None:
+    """A column that has no plain header may have one with a year or a season, as "Peak load 2030"."""
+    plain = {column: _unqualified(text) for column, text in spare.items() if len(text) <= 80}
+    for name in _QUALIFIED:
+        if name not in role.columns or name in headers.found or (name == "price" and headers.steps):
+            continue
+        words = set().union(*role.spellings[name]) | ({"mw"} if name == "load_mw" else set())
+        options = {
+            column: Header(column, spare[column], word, unit)
+            for column, text in plain.items()
+            for word, unit in reversed(readings(text))
+            if word in words and fits(unit, role.columns[name])
+        }
+        # A bare MW says less than any name of the quantity.
+        if found := [h for h in options.values() if h.word != "mw"] or list(options.values()):
+            headers.found[name] = found[0]
+            headers.twins += [(found[0], other) for other in found[1:]]
+            headers.guessed.append(name)
+            plain = {column: text for column, text in plain.items() if column not in options}
+    for column, text in spare.items():
+        if "in_service" in role.columns and re.fullmatch("available(yn|yesno|10)?", key_of(text[:80])):
+            headers.found.setdefault("in_service", Header(column, text, "available", ""))
+
+
+def _unqualified(text: str) -> str:
+    text = re.sub(r"(?<=[(\[])[\s,]+|[\s,]+(?=[)\]])", "", _QUALIFIER.sub(" ", text))
+    return re.sub(r"\(\)|\[\]", "", text).strip(" _,-")
+
+
+def _match_steps(spare: dict[int, str], headers: Headers) -> None:
+    """Takes the headers of steps out of `spare`. Numbered prices without any MW are not steps."""
+    halves: dict[str, dict[int, list[Header]]] = {"to_mw": {}, "price": {}}
+    for column, text in spare.items():
+        if step := _step_header(column, text):
+            halves["price" if step[1].word == "price" else "to_mw"].setdefault(step[0], []).append(step[1])
+    if not halves["to_mw"].keys() & halves["price"].keys():
+        return
+    for number in sorted({*halves["to_mw"], *halves["price"]}):
+        sizes, prices = (half.get(number, []) for half in halves.values())
+        if len(sizes) == len(prices) == 1:
+            headers.steps.append((sizes[0], prices[0]))
+        else:
+            cause = f"step {number} needs one column of MW and one of prices"
+            headers.faults["price"] = (sizes + prices)[-1].column, cause
+        for header in sizes + prices:
+            del spare[header.column]
+
+
+def _step_header(column: int, text: str) -> tuple[int, Header] | None:
+    """The step's number in a header such as MW1, "Price 2 ($/MWh)" or "Block 3 size"."""
+    if len(text) > 80 or not (parts := re.fullmatch(r"(\D*)(\d\d?)(\D*)", text)):
+        return None
+    rest = " ".join(_STEP_NOUN.sub(" ", f"{parts[1]} {parts[3]}".casefold()).replace("_", " ").split())
+    for cut in range(len(rest), -1, -1):
+        word, unit = key_of(rest[:cut]), rest[cut:].strip("()[] ,")
+        for kind, pattern in _STEP_WORDS.items():
+            spec = _STEP_COLUMNS["price" if kind == "price" else "to_mw"]
+            if (
+                re.fullmatch(pattern, word)
+                and fits(unit, spec)
+                and (unit or word not in ("", "offer", "bid"))
+            ):
+                return int(parts[2]), Header(column, text, kind, unit)
+        if word in ("offer", "bid") and not unit:
+            return int(parts[2]), Header(column, text, "price", "")
+    return None
+
+
+def step_columns(headers: Headers) -> list[tuple[Column, Header]]:
+    """A column for the MW and one for the price of each step, in turn."""
+    return [
+        (replace(_STEP_COLUMNS[name], name=f"{name} {number}", default=np.nan), header)
+        for number, step in enumerate(headers.steps, 1)
+        for name, header in zip(("to_mw", "price"), step, strict=True)
+    ]
 
 
 def fits(unit: str, column: Column) -> bool:

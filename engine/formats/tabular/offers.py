@@ -15,6 +15,7 @@ from .draft import Draft
 from .headers import Header
 from .references import Finder, id_of, loosely, referred_rows
 from .sheets import as_text, quoted
+from .step_columns import add_step_columns, has_steps
 from .table import Table
 from .values import BadCell, converted, flags, numbers, texts
 
@@ -58,13 +59,14 @@ def add_offers(draft: Draft, table: Table) -> None:
         _add_gencost(draft, table, units)
         return
     price, slope, fixed, end = (numbers(table, name) for name in ("price", "slope", "fixed_cost", "to_mw"))
-    blank = ~table.filled("price")
+    stepped = has_steps(table)
+    blank = ~table.filled("price") & ~stepped
     for row in np.flatnonzero(blank & ((np.abs(slope) > 0) | (np.abs(fixed) > 0) | ~np.isnan(end))).tolist():
         table.problem(row, "price", "the price is missing. Write 0 if it is 0")
     for row in np.flatnonzero(slope < 0).tolist():
         table.problem(row, "slope", "it is negative, but a price cannot fall as output rises")
     rows_of = defaultdict(list)
-    for row in np.flatnonzero(~np.isnan(price) & (units >= 0)).tolist():
+    for row in np.flatnonzero((~np.isnan(price) | stepped) & (units >= 0)).tolist():
         rows_of[units[row]].append(row)
     if len(table) and not rows_of:
         draft.findings.note(f"{table.sheet.label} has no prices, so it changes no offer.")
@@ -76,6 +78,11 @@ def add_offers(draft: Draft, table: Table) -> None:
         columns["fixed_cost"][unit] = costs[0] if costs else 0
         if len(set(costs)) > 1:
             table.problem(rows[-1], "fixed_cost", f"unit {unit + 1} has several fixed costs. Give one")
+        if stepped[rows].any():
+            columns["slope"][unit] = np.nan_to_num(slope[rows[0]])  # so that a slope beside steps is refused
+            if len(rows) > 1:
+                table.problem(rows[1], "", f"unit {unit + 1} is already in an earlier row")
+            continue
         if len(rows) == 1 and (np.isnan(end[rows[0]]) or slope[rows[0]] > 0):
             columns["price"][unit], columns["slope"][unit] = price[rows[0]], np.nan_to_num(slope[rows[0]])
             continue
@@ -87,6 +94,7 @@ def add_offers(draft: Draft, table: Table) -> None:
                 cause = f"unit {unit + 1} has several rows, so each needs to_mw, where its step ends"
                 table.problem(row, "to_mw", cause)
     _add_steps(draft, table, units, steps, np.where(np.isnan(end), np.inf, end)[steps], price[steps])
+    add_step_columns(draft, table, units)
 
 
 def clear_offers(draft: Draft, units: Indices) -> None:

@@ -18,6 +18,7 @@ from .references import Finder, id_of, loosely, referred_rows
 from .schema_tables import add_table
 from .settings import take_settings
 from .sheets import objects
+from .step_columns import add_step_columns, has_steps
 from .table import Table
 from .values import converted, flags, numbers
 from .vocabulary import ROLES
@@ -56,7 +57,9 @@ def parse_tables(files: Files, name: str) -> Case:
             )
         if "loads" in tables and "loads" not in SCHEMA:
             _add_loads(draft, tables["loads"])
-        if "offers" in tables and tables["units"].filled("price").any():
+        add_step_columns(draft, tables["units"], np.arange(len(tables["units"])))
+        _note_what_is_missing(draft, tables)
+        if "offers" in tables and (tables["units"].filled("price") | has_steps(tables["units"])).any():
             offers, units = (tables[role].sheet.label for role in ("offers", "units"))
             findings.note(f"Where a unit has an offer in both, that in {offers} replaces that in {units}.")
         _amend(draft, tables)
@@ -96,6 +99,22 @@ def add_side_tables(case: Case, files: Files, kind: str | None = None) -> Case:
     solved = bool(tables.keys() & {"offers", "unit_steps"}) and offered[units["in_service"]].all()
     kept = [note for note in case.notes if not (solved and _ABOUT_NO_OFFERS.search(note))]
     return draft.case(case.name, dict.fromkeys([*kept, *findings.notes()]))
+
+
+def _note_what_is_missing(draft: Draft, tables: dict[str, Table]) -> None:
+    """A header that was not understood would otherwise pass as no load, or as no limit."""
+    findings = draft.findings
+    if findings.own and not findings.ignored:
+        return
+    loads, least = (draft.tables[t][n].astype(float) for t, n in (("buses", "load_mw"), ("units", "min_mw")))
+    if not loads.any() and not (least < 0).any():
+        findings.note(
+            "The tables give no load at any bus, so there is nothing to serve. "
+            "Put the loads in a column headed load, in the table of buses."
+        )
+    for table in (tables[role] for role in ("branches", "transformers") if role in tables):
+        if "rating_mw" not in table and table.unused:
+            findings.note(f"{table.sheet.label} has no column headed rating, so its branches have no limits.")
 
 
 def _no_table(name: str, table: str, headers: str, found: dict[str, Table], findings: Findings) -> InputError:

@@ -50,6 +50,8 @@ class _Claim:
 
     def lacks(self, needs: str) -> list[str]:
         has = {*self.headers.found, *self.headers.faults}
+        if self.headers.steps:
+            has.add("price")
         if "model" not in has:
             has.discard("ncost")
         if {"from_bus", "to_bus"} <= has:
@@ -108,7 +110,7 @@ def recognise(
         if claim := _claim(sheet, roles, wanted):
             claims.setdefault(claim.role.name, []).append(claim)
     # Beside units that have prices, an unnamed sheet with prices is more likely a result than an offer.
-    if any(claim.fills("price") for claim in claims.get("units", [])):
+    if any(claim.fills("price") or claim.headers.steps for claim in claims.get("units", [])):
         claims["offers"] = [claim for claim in claims.get("offers", []) if claim.strength > _BY_HEADERS]
     chosen = {role: _strongest(rivals) for role, rivals in claims.items() if rivals}
     # Beside a table of buses, one that only looks like it may hold their loads.

@@ -11,12 +11,13 @@ from ...errors import InputError
 from ...text import listed
 from ..bounds import MAX_BUSES, MAX_ROWS
 from .findings import Findings
-from .headers import Headers, fits, unit_fault
+from .headers import Headers, fits, step_columns, unit_fault
 from .measures import measure_of
 from .sheets import TOTAL, Cell, Cells, Sheet, Unreadable, Verbatim, as_text, letters, quoted
 from .vocabulary import Role
 
 _REMARK = re.compile(r"(?s)(#|%|//|\*).*|[^:]*: .*|\S+ \S+ \S+ .*")
+_SUBTOTAL = re.compile(r"(?i)sub-?totals?:?")
 _MERGED = Unreadable("it is merged with another cell. Unmerge them, and give each its own value")
 
 
@@ -32,6 +33,14 @@ class Table:
         if not self.is_gencost:
             self.headers.pop("model", None)
             self.headers.pop("ncost", None)
+        stepped = step_columns(headers)
+        self.headers |= {column.name: header for column, header in stepped}
+        names = [column.name for column, _ in stepped]
+        self.steps = list(zip(names[::2], names[1::2], strict=True))
+        if stepped:
+            self.role = replace(role, columns=role.columns | {column.name: column for column, _ in stepped})
+        for name in headers.guessed:
+            found.note(f"In {sheet.label}, the column {quoted(self.headers[name].text)} is read as {name}.")
         self.peers: list[Table] = [self]
         self.decimal_marks: set[str] | None = None
         for column, cause in headers.faults.values():
@@ -115,7 +124,7 @@ class Table:
         self.keep(np.arange(len(self)) > 0)
 
     def _drop_remarks(self) -> None:
-        """Leaves out repeated headers, comments, footnotes and a last row of totals."""
+        """Leaves out repeated headers, comments, footnotes, subtotals and a last row of totals."""
         if len(self.cells) < 2 or not len(self):
             return
         repeated = np.logical_and.reduce([self.cells[name] == h.text for name, h in self.headers.items()])
@@ -131,12 +140,14 @@ class Table:
             if type(text := first[row]) is str and _REMARK.fullmatch(text):
                 apart = row > last_full and (self.rows[row] - self.rows[last_full] > row - last_full)
                 dropped[row] = text[0] in "#%/*" or (apart if lone_data else row > last_full)
-        for row in np.flatnonzero(~dropped)[-1:].tolist():
+        subtotals = [row for row, cell in enumerate(first) if type(cell) is str and _SUBTOTAL.fullmatch(cell)]
+        last = np.flatnonzero(~dropped)[-1:].tolist()
+        for row in subtotals + last:
             name, label = next((n, self.cells[n][row]) for n in order if self.cells[n][row] is not None)
             keys = [n for n in order if self.role.columns[n].kind in ("bus", "row")]
             if isinstance(label, str) and not isinstance(label, Verbatim) and TOTAL.fullmatch(label):
                 keyless = bool(keys) and all(n == name or self.cells[n][row] is None for n in keys)
-                dropped[row] = keyless or (not self.findings.own and self._sums_up(row, keys))
+                dropped[row] = keyless or (row in last and not self.findings.own and self._sums_up(row, keys))
         self.findings.ignore("row", self.rows[dropped].tolist(), self.sheet.label)
         self.keep(~dropped)
 
@@ -200,6 +211,7 @@ class Table:
             c for c in np.unique(sheet.columns[sheet.rows > self.top]).tolist() if c not in used and c < last
         ]
         names = [quoted(self.titles[c]) if as_text(self.titles.get(c)) else letters(c) for c in unused]
+        self.unused = names
         self.findings.ignore("column", names, sheet.label)
         for column in unused:
             # A header that is a formula may be that of a column we need.

@@ -18,8 +18,12 @@ from .numerals import PLAIN, Numeral, date_hint, read_numeral
 from .sheets import Cell, Cells, Percent, Unreadable, as_text, objects, quoted
 from .table import Table
 
-_TRUE = "true t yes y on in inservice online active closed enabled wahr vrai verdadero ja oui si"
-_FALSE = "false f no n off out outofservice offline inactive open disabled falsch faux falso nein non"
+_TRUE = "true t yes y on in inservice online active closed enabled operating wahr vrai verdadero ja oui si"
+_FALSE = (
+    "false f no n off out outofservice offline inactive open disabled retired mothballed "
+    "falsch faux falso nein non"
+)
+_YES_OR_NO = frozenset({"true", "t", "yes", "y", "x", "1", "false", "f", "no", "n", "0"})
 _FLAGS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
 _ABSENT = frozenset({"na", "n/a", "n.a.", "nan", "null", "none"})
 _UNLIMITED = frozenset({"unlimited", "no limit", "infinite"})
@@ -71,10 +75,15 @@ def texts(table: Table, name: str) -> Cells:
 def flags(table: Table, name: str) -> Mask:
     default = bool(table.role.columns[name].default)
     is_status = name in table and table.headers[name].word.endswith("status")
+    is_negated = name in table and table.headers[name].word == "outofservice"
 
     def flag(cell: Cell) -> bool:
         text = short_text(cell).casefold()
         word = "".join(filter(str.isalnum, text))
+        if is_negated:
+            if text not in _YES_OR_NO:
+                raise BadCell(f"out of service must be yes or no, but is {quoted(cell)}")
+            return not _FLAGS.get(text, text != "0")
         if word in _FLAGS or (word == "x" and not default):
             return _FLAGS.get(word, True)
         numeral = read_numeral(text)

@@ -29,7 +29,7 @@ _UNIT_ID = "unitid unitno unitnumber genid genno gennumber generatorid generator
 _BRANCH_ID = "branchid branchno branchnumber lineid lineno linenumber"
 _ANY_ID = "id no nr num number"
 _UNIT_NAME = "name unitname genname generatorname plantname"
-_STATUS = "inservice status brstatus genstatus | online active enabled service"
+_STATUS = "inservice status brstatus genstatus | online active enabled service | outofservice"
 _LOAD = "load pd demand pload loadp pdemand activeload realload | peakload peakdemand totalload consumption"
 _COMMON = {
     "in_service": _STATUS,
@@ -39,6 +39,7 @@ _COMMON = {
     "to_bus": "to tbus tobus tonode busto nodeto tobusid tobusno tobusnumber toid "
     "| tobusname toname bus2 node2 busb end target receivingbus receivingend destination",
     "min_mw": "min pmin minp minimum minoutput minimumoutput minpower mingen mingeneration mincapacity "
+    "minstablegeneration minstablelevel "
     "minflow lowerlimit ecomin",
     "max_mw": "max pmax maxp maximum maxoutput maximumoutput maxpower maxgen maxgeneration maxcapacity "
     "maxflow upperlimit ecomax | capacity installedcapacity limit rating size",
