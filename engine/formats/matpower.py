@@ -15,6 +15,7 @@ from .m_values import Value, is_numeric, one_number, shape_of
 from .matpower_costs import read_offers
 from .matpower_extension import as_columns
 from .matpower_fields import Fields
+from .matpower_reserves import read_reserves
 from .matpower_restoring import Extension
 from .matpower_results import without_run
 
@@ -73,6 +74,8 @@ def read_tables(fields: Fields) -> dict[str, Table]:
         tables["branches"] = _branches(fields, _with_angle_limits(fields, gen, branch), isolated)
         tables["dc_lines"], tables["dc_line_steps"] = _dc_lines(fields, isolated)
         tables["interfaces"], tables["interface_terms"] = _interfaces(fields)
+        live = tables["units"]["in_service"] & ~np.isin(gen[:, 0], isolated)
+        tables |= read_reserves(fields, gen, live)
     return tables
 
 

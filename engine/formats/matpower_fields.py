@@ -20,7 +20,6 @@ _HARMLESS = frozenset(
     | {"if.P", "if.mu", "om", "cost", "mpopt", "task", "internal", "nodalis"}
 )
 _LEFT_OUT = {
-    "Reserve requirements": "reserves",
     "User-defined constraints": "A l u z0 zl zu user_constraints",
     "User-defined costs": "N fparm H Cw",
     "Soft limits": "softlims",
@@ -120,6 +119,11 @@ class Fields:
         if unread:
             subject = "field {} is" if len(unread) == 1 else "fields {} are"
             self.notes.append(f"The unknown {subject.format(listed(unread))} ignored.")
+
+
+def gen_column(gen: Matrix, name: str) -> Vector:
+    """A column that gen may lack, and then zeros."""
+    return gen[:, COLUMNS["gen"][name] - 1] if gen.shape[1] >= COLUMNS["gen"][name] else np.zeros(len(gen))
 
 
 def _name(cell: Value) -> str | None:

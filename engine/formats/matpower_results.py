@@ -46,6 +46,9 @@ def _external(struct: Mapping[str, Value], order: Mapping[str, Value], name: str
     external = {**struct, **{field: value for field, value in kept.items() if field in struct}}
     if "ifmap" in kept and isinstance(interfaces := struct.get("if"), dict):
         external["if"] = {**interfaces, "map": kept["ifmap"]}
+    inner, outer = struct.get("reserves"), kept.get("reserves")
+    if isinstance(inner, dict) and isinstance(outer, dict):
+        external["reserves"] = inner | outer  # req has no numbering, so it has no copy
     return external
 
 

@@ -136,7 +136,7 @@ def test_names_and_positions() -> None:
 @pytest.mark.parametrize(
     ("code", "note"),
     [
-        ("mpc.reserves.req = 10;", "Reserve"),
+        ("mpc.reserves.req = 10;", "zones is missing"),
         ("mpc.A = sparse(1, 2, 1, 1, 5); mpc.u = 3;", "constraints (A, u)"),
         ("mpc.softlims.RATE_A.cost = 100;", "Soft limits"),
         ("mpc.genCost = 1;", "unknown field genCost"),
