@@ -40,6 +40,8 @@ _COMMENTS = {
     "mpc.if": "MATPOWER uses the interfaces after mpc = toggle_iflims(mpc, 'on').",
     "mpc.if.map": "Interface, branch (negative to reverse it) and any weight, which MATPOWER ignores",
     "mpc.if.lims": "Interface, least MW, greatest MW",
+    "mpc.reserves": "MATPOWER holds this spinning reserve after mpc = toggle_reserves(mpc, 'on').",
+    "mpc.reserves.zones": "A row for each zone and a column for each unit",
     "mpc.nodalis": "What the fields above cannot hold. MATPOWER ignores it, and edits above take precedence.",
     "mpc.nodalis.marks": "Checksums by which Nodalis finds each row again. Leave them as they are.",
 }
@@ -63,7 +65,7 @@ def write_m(case: Case, file_stem: str) -> Written:
     data = "\n".join(lines).encode()
     if len(data) > MAX_FILE_BYTES:
         raise _too_large(case)
-    lost = list(caveats(case, extension))
+    lost = list(caveats(case, struct, extension))
     if cut:
         lost.insert(
             0, f"The file holds only the start of {counted(cut, 'text')} over {MAX_TEXT:,} characters."

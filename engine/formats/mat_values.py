@@ -19,7 +19,22 @@ UNREAD: Value = Handle("")
 """Stands for an object, a function or any other value that cannot be a part of a case."""
 
 # Any other sparse matrix, such as a Jacobian, would be vast in full and is never needed.
-TABLES = frozenset({"bus", "gen", "branch", "gencost", "dcline", "dclinecost", "map", "lims", "bus_xy"})
+TABLES = frozenset(
+    {
+        "bus",
+        "gen",
+        "branch",
+        "gencost",
+        "dcline",
+        "dclinecost",
+        "map",
+        "lims",
+        "bus_xy",
+        "zones",
+        "req",
+        "qty",
+    }
+)
 
 _MAX_VALUES = 1_000_000
 

@@ -12,6 +12,7 @@ from ..errors import InputError, Problem
 from ..text import counted, listed
 from .bounds import MAX_BUSES
 from .m_values import Value, is_numeric, one_number, shape_of
+from .matpower_commitment import read_commitment
 from .matpower_costs import read_offers
 from .matpower_extension import as_columns
 from .matpower_fields import Fields
@@ -70,12 +71,10 @@ def read_tables(fields: Fields) -> dict[str, Table]:
     with np.errstate(all="ignore"):
         tables["buses"] = _buses(fields, bus)
         isolated = bus[bus[:, 1] == _ISOLATED, 0]
-        tables["units"], tables["unit_steps"] = _units(fields, gen, isolated)
+        tables |= _units(fields, gen, isolated)
         tables["branches"] = _branches(fields, _with_angle_limits(fields, gen, branch), isolated)
         tables["dc_lines"], tables["dc_line_steps"] = _dc_lines(fields, isolated)
         tables["interfaces"], tables["interface_terms"] = _interfaces(fields)
-        live = tables["units"]["in_service"] & ~np.isin(gen[:, 0], isolated)
-        tables |= read_reserves(fields, gen, live)
     return tables
 
 
@@ -120,10 +119,12 @@ def _coordinates(fields: Fields, count: int) -> Table:
     return {}
 
 
-def _units(fields: Fields, gen: Matrix, isolated: Vector) -> tuple[Table, Table]:
+def _units(fields: Fields, gen: Matrix, isolated: Vector) -> dict[str, Table]:
+    """The units, with their steps, their reserves and what their commitment involves."""
     in_service = fields.column("gen", gen, "GEN_STATUS") > 0
     live = in_service & ~np.isin(gen[:, 0], isolated)
-    offers, steps = _offers(fields, "gencost", "unit", live)
+    costs = fields.matrix("gencost", 4)
+    offers, steps = _offers(fields, "gencost", costs, "unit", live)
     units = {
         "name": fields.names("gen_name", len(gen)),
         "bus": gen[:, 0],
@@ -133,12 +134,15 @@ def _units(fields: Fields, gen: Matrix, isolated: Vector) -> tuple[Table, Table]
         "max_mw": fields.column("gen", gen, "PMAX", live, fill=np.inf),
         "in_service": in_service,
     }
-    return units | offers, steps
+    tables = {"units": units | offers, "unit_steps": steps, **read_reserves(fields, gen, live)}
+    if commitment := read_commitment(fields, gen, costs, live):
+        tables["unit_commitment"] = commitment
+    return tables
 
 
-def _offers(fields: Fields, field: str, owner: str, live: Mask) -> tuple[Table, Table]:
+def _offers(fields: Fields, field: str, costs: Matrix, owner: str, live: Mask) -> tuple[Table, Table]:
     """The offer columns of the units or DC lines, and their table of steps."""
-    costs, count = fields.matrix(field, 4), len(live)
+    count = len(live)
     # A second set of rows in gencost prices reactive power.
     if count and len(costs) not in (0, count, 2 * count if field == "gencost" else count):
         owners = counted(count, "unit" if field == "gencost" else "DC line")
@@ -208,7 +212,7 @@ def _dc_lines(fields: Fields, isolated: Vector) -> tuple[Table, Table]:
     dcline = fields.matrix("dcline", 17)
     in_service = fields.column("dcline", dcline, "BR_STATUS") > 0
     live = in_service & ~np.isin(dcline[:, :2], isolated).any(axis=1)
-    offers, steps = _offers(fields, "dclinecost", "dc_line", live)
+    offers, steps = _offers(fields, "dclinecost", fields.matrix("dclinecost", 4), "dc_line", live)
     lines = {
         "name": fields.names("dcline_name", len(dcline)),
         "from_bus": dcline[:, 0],

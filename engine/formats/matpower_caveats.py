@@ -20,10 +20,16 @@ _EXPLAINED = {
     "interfaces": "name",
     "unit_steps": "unit to_mw price",
     "dc_line_steps": "dc_line to_mw price",
+    "unit_commitment": "unit",
+}
+_EXPLAINED_BY_RESERVES = {
+    "reserve_zones": "name area",
+    "reserve_zone_units": "reserve_zone unit",
+    "reserve_offers": "unit",
 }
 
 
-def caveats(case: Case, extension: Mapping[str, Value]) -> Iterator[str]:
+def caveats(case: Case, struct: Mapping[str, Value], extension: Mapping[str, Value]) -> Iterator[str]:
     """Nodalis reads all of this back as it was."""
     held = {table: fields for table in SCHEMA if isinstance(fields := extension.get(table), dict)}
     if "bus" in held.get("buses", ()):
@@ -33,10 +39,14 @@ def caveats(case: Case, extension: Mapping[str, Value]) -> Iterator[str]:
     if live_rows(case, "dc_lines").any():
         yield "MATPOWER leaves out the DC lines unless you call toggle_dcline(mpc, 'on')."
     yield from _of_interfaces(case)
+    explained = _EXPLAINED
+    if "reserves" in struct:
+        explained = explained | _EXPLAINED_BY_RESERVES
+        yield "MATPOWER leaves out the spinning reserve unless you call toggle_reserves(mpc, 'on')."
     unseen = []
     for table, fields in held.items():
-        if table in MARKED or table in _EXPLAINED:
-            unseen += [f"{table}.{name}" for name in fields if name not in _EXPLAINED.get(table, "").split()]
+        if table in MARKED or table in explained:
+            unseen += [f"{table}.{name}" for name in fields if name not in explained.get(table, "").split()]
         else:
             unseen.append(table)
     if unseen:

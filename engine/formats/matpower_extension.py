@@ -1,8 +1,9 @@
 """Build mpc.nodalis, which holds whatever a case has that the other fields would not give back.
 
 For a table in `MARKED` it lists single cells: their `rows`, what the other fields say there (`was`) and
-their true `values`. Any other table is held whole, as columns. `marks` has the marks of every row of each
-table that these depend on. matpower_restoring.py reads it back.
+their true `values`. Any other table is held whole, as columns, less the cells in `SHARED` that the other
+fields hold. `marks` has the marks of every row of each table that these depend on.
+matpower_restoring.py reads it back.
 """
 
 from collections.abc import Mapping
@@ -17,6 +18,7 @@ from ..case.schema import Column
 from .bounds import MAX_TEXT
 from .m_values import Array, Value, scalar, text_cells
 from .matpower_marks import MARKED, Columns, marks_of
+from .matpower_sharing import SHARED, remainder
 
 VERSION = 1
 
@@ -49,21 +51,39 @@ def extension_of(
                 if (rows := np.flatnonzero(differs(c, values, read[table][c.name]))).size:
                     was, now = (texts.stored(c, cells[rows]) for cells in (read[table][c.name], values))
                     held[c.name] = {"rows": rows[:, None] + 1.0, "was": was, "values": now}
-        elif any(
-            len(values) != len(read[table][c.name]) or differs(c, values, read[table][c.name]).any()
-            for c, values in true.items()
-        ):
-            held = {
-                c.name: texts.stored(c, values)
-                for c, values in true.items()
-                if c is columns[0] or c.default is None or differs(c, values, np.array([c.default])).any()
-            }
+        elif _is_needed(table, true, read[table], extension):
+            held = {c.name: texts.stored(c, values) for c, values in _whole(table, true, read[table]).items()}
         if held:
             extension[table] = held
             depended_on |= {table, *(c.refers_to for c in columns if c.name in held)}
     if marked := [table for table in MARKED if table in depended_on]:
         extension["marks"] = {table: marks_of(table, read[table], struct) for table in marked}
     return ({"version": scalar(VERSION), **extension} if extension else {}), texts.cut
+
+
+def _is_needed(table: str, true: Mapping[Column, Array], read: Columns, held: Mapping[str, Value]) -> bool:
+    # Zones in mpc.nodalis must not come to hold every unit when a user removes mpc.reserves.
+    if table == "reserve_zone_units" and "reserve_zones" in held and len(read["unit"]):
+        return True
+    return any(
+        len(values) != len(read[c.name]) or differs(c, values, read[c.name]).any()
+        for c, values in true.items()
+    )
+
+
+def _whole(table: str, true: Mapping[Column, Array], read: Columns) -> dict[Column, Array]:
+    """The first column, the required ones, and those that say what nothing else does."""
+    shared = SHARED.get(table, {})
+    left = remainder(table, {c.name: values for c, values in true.items()}, read) if shared else {}
+    return {
+        c: left.get(c.name, values)
+        for c, values in true.items()
+        if (
+            c.name in left
+            if c.name in shared
+            else c is SCHEMA[table][0] or c.default is None or differs(c, values, np.array([c.default])).any()
+        )
+    }
 
 
 def as_columns(tables: Mapping[str, TableLike]) -> tuple[dict[str, Columns], bool]:

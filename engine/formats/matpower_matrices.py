@@ -13,6 +13,7 @@ from ..errors import InputError
 from .bounds import MAX_ARRAY, MAX_NAME
 from .m_constants import COLUMNS
 from .m_values import Array, Value, scalar, text_cells
+from .matpower_sharing import of_each_unit, ramp_30, reserves_of
 
 ALMOST_ZERO = 1e-9  # stands for a limit of 0, which MATPOWER takes for no limit
 TIE_REACTANCE = 1e-6  # stands for a reactance of 0, which MATPOWER divides by
@@ -33,21 +34,25 @@ def fields_of(case: Case) -> dict[str, Value]:
     """A version 2 struct. An optional field is there only if it holds something."""
     numbers = bus_numbers(case)
     areas, area_names = _areas(case)
+    reserves = reserves_of(case)
     fields: dict[str, Value] = {
         "version": "2",
         "baseMVA": scalar(case.base_mva),
         "bus": _bus(case, numbers, areas),
-        "gen": _gen(case, numbers),
+        "gen": _gen(case, numbers, bool(reserves)),
         "branch": _branch(case, numbers),
     }
     if has_offer(case, "unit").any():
-        fields["gencost"] = _costs(case, "unit")
+        fields["gencost"] = costs = _costs(case, "unit")
+        costs[:, 1] = of_each_unit(case, "unit_commitment", "start_cost")
     if len(case.table("dc_lines")):
         fields["dcline"] = _dcline(case, numbers)
     if has_offer(case, "dc_line").any() or column(case, "dc_lines", "slope").any():
         fields["dclinecost"] = _costs(case, "dc_line")
     if len(case.table("interfaces")):
         fields["if"] = _interfaces(case)
+    if reserves:
+        fields["reserves"] = reserves
     for field, (table, name) in _NAME_LISTS.items():
         if any(texts := column(case, table, name).tolist()):
             fields[field] = _names(texts)
@@ -144,11 +149,12 @@ def _bus_types(case: Case) -> Vector:
     return np.where(in_service, types, 4)
 
 
-def _gen(case: Case, numbers: Vector) -> Matrix:
+def _gen(case: Case, numbers: Vector, with_reserves: bool) -> Matrix:
     bus = positions(case, "units", "bus")
     least, most = column(case, "units", "min_mw"), column(case, "units", "max_mw")
     # MATPOWER takes the power factor of a demand bid from its reactive limits.
     reactive = np.where(most > 0, _AMPLE_MVAR, 0)
+    reserve = of_each_unit(case, "reserve_offers", "total_mw")
     return _matrix(
         "gen",
         len(bus),
@@ -161,6 +167,8 @@ def _gen(case: Case, numbers: Vector) -> Matrix:
         GEN_STATUS=column(case, "units", "in_service"),
         PMAX=most,
         PMIN=least,
+        RAMP_10=np.where(with_reserves & (reserve < inf), reserve, 0),
+        RAMP_30=ramp_30(case),
     )
 
 

@@ -28,7 +28,7 @@ def read_reserves(fields: Fields, gen: Matrix, live: Mask) -> dict[str, Columns]
         if not isinstance(reserves, dict):
             raise _UnfitError("it must be a struct with zones, req and cost")
         member, required = _zones(reserves, len(gen))
-        offers = _offers(reserves, member.any(axis=0), gen_column(gen, "RAMP_10"), live)
+        offers = _offers(reserves, member.sum(axis=0) > 0, gen_column(gen, "RAMP_10"), live)
     except _UnfitError as fault:
         fields.notes.append(f"The reserves in mpc.reserves are ignored: {fault}.")
         return {}

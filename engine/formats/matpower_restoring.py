@@ -1,4 +1,7 @@
-"""Put what mpc.nodalis holds back into the tables. An edit of the other fields wins, and is noted."""
+"""Put what mpc.nodalis holds back into the tables. An edit of the other fields wins, and is noted.
+
+A person may write whole tables there too. Without marks, their row numbers mean the rows as they are.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,9 +14,10 @@ from ..case.schema import Column
 from ..errors import InputError
 from ..text import listed
 from .bounds import MAX_ROWS, MAX_TEXT
-from .m_values import Array, Value, is_cell, is_numeric, one_number, shape_of
+from .m_values import Array, Value, is_cell, is_numeric, one_number, scalar, shape_of
 from .matpower_extension import VERSION, differs, is_text, unescaped
 from .matpower_marks import COST, MARKED, Columns, find_rows, marks_of
+from .matpower_sharing import SHARED, merged, settle_members
 
 _OFFER_COLUMNS = ("price", "slope", "fixed_cost")
 _STEP_OWNERS = {"unit_steps": "unit", "dc_line_steps": "dc_line"}
@@ -27,6 +31,10 @@ class _Rows:
     edited: Mask
     repriced: Mask
 
+    @classmethod
+    def unchanged(cls, count: int) -> "_Rows":
+        return cls(np.arange(count), np.zeros(count, bool), np.zeros(count, bool))
+
 
 class Extension:
     """The field mpc.nodalis of a file. Raises InputError if it is damaged or of a later version."""
@@ -34,7 +42,7 @@ class Extension:
     def __init__(self, struct: Mapping[str, Value], name: str) -> None:
         self._struct, self._label = struct, name
         self._fields = self._struct_at("", struct["nodalis"])
-        version = self._fields.get("version", "")
+        version = self._fields.get("version", scalar(VERSION))
         number = one_number(version) if is_numeric(version) and shape_of(version) == (1, 1) else 0
         if number > VERSION:
             raise InputError(
@@ -46,6 +54,7 @@ class Extension:
         self.has_accents = False
         self.name = self._text(".name", self._fields["name"]) if "name" in self._fields else name
         self.notes: list[str] = self._list(".notes", self._fields.get("notes", ""), texts=True).tolist()
+        self._marks = self._struct_at(".marks", self._fields.get("marks", {}))
         self._rows: dict[str, _Rows] = {}
 
     def restore(self, tables: dict[str, Columns]) -> None:
@@ -54,6 +63,7 @@ class Extension:
         self._note_unknown(held)
         self._find_rows(tables)
         numbers = tables["buses"]["bus"].copy()
+        members = tables["reserve_zone_units"]
         whole = {t: self._whole_table(t, fields) for t, fields in held.items() if t not in MARKED}
         self._drop_orphans(whole, numbers)
         for table, fields in held.items():
@@ -61,6 +71,8 @@ class Extension:
                 self._restore_cells(table, fields, tables[table], numbers)
             else:
                 tables[table] = self._placed(table, whole[table], tables[table])
+        settle_members(tables, members, numbers, self.notes)
+        self._note_emptied_zones(whole, tables)
         self._note_edits(whole)
         if (ids := tables["buses"]["bus"]).dtype == object:
             id_of = dict(zip(numbers.tolist(), ids.tolist(), strict=True))
@@ -78,7 +90,8 @@ class Extension:
             self.notes.append(f"Unknown parts of mpc.nodalis are ignored: {listed(unknown)}.")
 
     def _find_rows(self, tables: Mapping[str, Columns]) -> None:
-        for table, written in self._struct_at(".marks", self._fields.get("marks", {})).items():
+        self._rows = {t: _Rows.unchanged(len(columns[SCHEMA[t][0].name])) for t, columns in tables.items()}
+        for table, written in self._marks.items():
             if not (
                 table in MARKED
                 and isinstance(written, np.ndarray)
@@ -99,12 +112,16 @@ class Extension:
             for c in SCHEMA[table]
             if c.name in fields
         }
+        if missing := [c.name for c in SCHEMA[table] if c.default is None and c.name not in given]:
+            raise self._damaged(f".{table}", f"must have every required column, but lacks {listed(missing)}")
         lengths = {len(values) for values in given.values()}
-        if len(lengths) != 1 or any(c.default is None and c.name not in given for c in SCHEMA[table]):
-            raise self._damaged(f".{table}", "must have every required column, and all of one length")
-        count = lengths.pop()
-        self._rows[table] = _Rows(np.arange(count), np.zeros(count, bool), np.zeros(count, bool))
-        return {c.name: given.get(c.name, np.full(count, c.default)) for c in SCHEMA[table]}
+        if len(lengths) > 1 and (0 in lengths or len(lengths - {1}) > 1):
+            found = listed([f"{name} has {len(values):,}" for name, values in given.items()], len(given))
+            raise self._damaged(f".{table}", f"must have columns all of one length, or of 1, but {found}")
+        count = max(lengths, default=0)
+        self._rows[table] = _Rows.unchanged(count)
+        absent = {c.name: c.default for c in SCHEMA[table]} | dict.fromkeys(SHARED.get(table, ()), np.nan)
+        return {name: np.resize(given.get(name, np.array([cell])), count) for name, cell in absent.items()}
 
     def _drop_orphans(self, whole: Mapping[str, Columns], numbers: Array) -> None:
         """Leave out the rows that refer to a row that is gone, and the steps of an edited offer."""
@@ -119,7 +136,8 @@ class Extension:
                 now[:] = np.where(kept, np.cumsum(kept) - 1, -1)
 
     def _still_refers(self, table: str, c: Column, values: Array, numbers: Array) -> Mask:
-        if not c.refers_to:
+        # With no marks, an unknown bus is a mistake and no edit, which validation reports.
+        if not c.refers_to or (c.kind == "bus" and "buses" not in self._marks):
             return np.ones(len(values), dtype=bool)
         if c.kind == "bus":
             return np.isin(values, numbers)
@@ -129,7 +147,7 @@ class Extension:
         return self._rows[c.refers_to].now[values.astype(np.intp) - 1] + 1 if c.kind == "row" else values
 
     def _placed(self, table: str, columns: Columns, read: Columns) -> Columns:
-        """The rows of a whole table that still apply, then the steps of the offers that they leave out."""
+        """The rows of a whole table that still apply, with what the other fields add to them."""
         kept = self._rows[table].now >= 0
         if not kept.all():
             dropped = listed((np.flatnonzero(~kept) + 1).tolist())
@@ -141,10 +159,12 @@ class Extension:
         if owner := _STEP_OWNERS.get(table):
             others = ~np.isin(read[owner], placed[owner])
             placed = {name: np.concatenate([values, read[name][others]]) for name, values in placed.items()}
-        return placed
+        return merged(table, placed, read, self.notes) if table in SHARED else placed
 
     def _restore_cells(self, table: str, held: Mapping[str, Value], columns: Columns, numbers: Array) -> None:
         for c in (c for c in SCHEMA[table] if c.name in held):
+            if table not in self._marks:
+                raise self._damaged(f".marks.{table}", "is missing")
             path = f".{table}.{c.name}"
             cells = self._struct_at(path, held[c.name])
             rows, was, values = (
@@ -167,6 +187,17 @@ class Extension:
                 )
             self._note_kept(table, written[applies], f"mpc.nodalis{path}")
 
+    def _note_emptied_zones(self, whole: Mapping[str, Columns], tables: Mapping[str, Columns]) -> None:
+        if "reserve_zone_units" not in whole:
+            return
+        before, now = (side["reserve_zone_units"]["reserve_zone"] for side in (whole, tables))
+        emptied = np.setdiff1d(before, now).astype(np.intp)
+        if zones := emptied[tables["reserve_zones"]["area"][emptied - 1] == ""].tolist():
+            self.notes.append(
+                "Reserve zones whose units in mpc.nodalis are all gone now hold every unit "
+                f"({listed(zones)})."
+            )
+
     def _note_edits(self, whole: Mapping[str, Columns]) -> None:
         for table, columns in whole.items():
             kept = self._rows[table].now >= 0
@@ -186,8 +217,6 @@ class Extension:
 
     def _rows_at(self, path: str, table: str, numbers: Array) -> tuple[Indices, Indices]:
         """The rows (from 0) that these row numbers meant when written, and where those are now."""
-        if table not in self._rows:
-            raise self._damaged(f".marks.{table}" if table in MARKED else f".{table}", "is missing")
         now = self._rows[table].now
         if not ((numbers >= 1) & (numbers <= len(now)) & (numbers == np.floor(numbers))).all():
             raise self._damaged(path, f"must hold row numbers from 1 to {len(now):,}")
@@ -202,6 +231,8 @@ class Extension:
     def _list(self, path: str, value: Value, texts: bool) -> Array:
         if 0 in shape_of(value):
             return np.empty(0, dtype=object if texts else float)
+        if texts and isinstance(value, str):
+            return np.array([self._text(path, value)], dtype=object)
         if isinstance(value, np.ndarray) and 1 in value.shape and value.size <= MAX_ROWS:
             if not texts and is_numeric(value):
                 return value.astype(float).ravel()

@@ -126,7 +126,7 @@ def test_tables_and_columns_that_the_schema_gains_flow_through(monkeypatch):
         ("mpc.nodalis = 1;", "mpc.nodalis must be a struct"),
         ("mpc.nodalis.version = 'one';", "version must be 1"),
         ("mpc.nodalis.contingencies.branch = [2; 5];", "branch must hold row numbers from 1 to 4"),
-        ("mpc.nodalis.contingencies.branch = 2;", "all of one length"),
+        ("mpc.nodalis.contingencies.branch = 1:3;", "one length, or of 1, but name has 2 and branch has 3"),
         ("mpc.nodalis.units.price.was = [0 0];", "as many rows"),
         ("mpc.nodalis.buses.bus.values = [1; 2];", "texts"),
         ("mpc.nodalis = rmfield(mpc.nodalis, 'marks');", "is missing"),

@@ -58,7 +58,8 @@ def test_every_data_file_opens_or_is_no_case() -> None:
     assert len(files) > 70
     for path in files:
         if path.name.startswith("case"):
-            assert all("earlier run" in note for note in read_case(path).notes), path.name
+            expected = ("earlier run", "commitment") if "GMLC" in path.name else ("earlier run",)
+            assert all(any(words in note for words in expected) for note in read_case(path).notes), path.name
         else:
             with pytest.raises(InputError, match="not a MATPOWER case"):
                 read_case(path)
