@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 
 from engine import Case, InfeasibleError, clear, read_case, trace_load
 from engine.clearing.market import Market
+from engine.clearing.rules import Rules
 
 from .library import pglib_names
 from .measure import best_time, milliseconds, peak_megabytes, pglib, print_table
@@ -70,7 +71,7 @@ def run_library() -> None:
 
 def _most_load(case: Case) -> float:
     """HiGHS on the sparse equations, with the load's scale as one more unknown."""
-    market = Market(case, load_scale=0)
+    market = Market(case, Rules(load_scale=0))
     program, load = market.program(), case.buses["load_mw"].to_numpy() * market.network.live_buses
     inputs, equations, blocks = program.inputs, program.grid.equations, program.blocks
     states, first_limit = equations.balance.shape[1], blocks + program.grid.islands

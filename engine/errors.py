@@ -42,15 +42,22 @@ class InfeasibleError(NodalisError):
     feasible. `constraints` (constraint, limit_mw, relief, overload_mw, kind, element) lists
     the limits at fault:
     `relief` is the MW of that change saved per MW of extra limit, and `overload_mw` is the part of
-    an overload that no shedding of load or supply removes.
+    an overload that no shedding of load or supply removes. If only N-1 security fails, `buses` is
+    empty and `constraints` has the overloads of the dispatch that comes closest. `remedies` name
+    the arguments of `clear` that would let the case clear at a penalty.
     """
 
     def __init__(
-        self, message: str, buses: pd.DataFrame | None = None, constraints: pd.DataFrame | None = None
+        self,
+        message: str,
+        buses: pd.DataFrame | None = None,
+        constraints: pd.DataFrame | None = None,
+        remedies: Iterable[str] = (),
     ) -> None:
         super().__init__(message)
         self.buses = pd.DataFrame() if buses is None else buses
         self.constraints = pd.DataFrame() if constraints is None else constraints
+        self.remedies = tuple(remedies)
 
 
 class SolverError(NodalisError):

@@ -35,5 +35,13 @@ def listed(items: Sequence[object], most: int = 5) -> str:
 
 def in_sentence(name: str) -> str:
     """A name as it reads after other words: "line A-B", but "Solitude"."""
-    ours = "Line ", "Transformer ", "Interface ", "Angle limit ", "Unserved load ", "Spilled supply "
+    ours = (
+        "Line ",
+        "Transformer ",
+        "Interface ",
+        "Angle limit ",
+        "Unserved load ",
+        "Spilled supply ",
+        "Overload of ",
+    )
     return name[0].lower() + name[1:] if name.startswith(ours) else name

@@ -63,7 +63,7 @@ def _infeasible(error: engine.InfeasibleError) -> None:
     if rest:
         _text.notice("error", rest)
     overloaded = len(error.constraints) and error.constraints["overload_mw"].any()
-    _ways_on(shortage_helps=not overloaded)
+    _ways_on(error.remedies)
     left, right = st.columns([3, 2], gap="medium")
     if len(error.buses) or len(error.constraints):
         with left:
@@ -77,18 +77,22 @@ def _infeasible(error: engine.InfeasibleError) -> None:
     if len(error.constraints):
         with right:
             st.subheader("The limits that cause it", anchor=False)
-            columns = "constraint", "limit_mw", "relief", *(["overload_mw"] if overloaded else [])
+            columns = (
+                "constraint",
+                "limit_mw",
+                *["relief"] * bool(error.constraints["relief"].notna().any()),
+                *(["overload_mw"] if overloaded else []),
+            )
             _tables.table(error.constraints, "limits_at_fault", columns=columns)
 
 
-def _ways_on(shortage_helps: bool) -> None:
+def _ways_on(remedies: tuple[str, ...]) -> None:
     settings = _settings.current()
     clears_without_losses = settings["model"] != "dc" and _clears_without_losses()
     if clears_without_losses:
         _text.sentence("The case does clear in the DC model, which ignores losses.")
     with st.container(horizontal=True):
-        if settings["shortage_price"] is None and shortage_helps:
-            _settings.shortage_button("Clear")
+        _settings.remedy_button("Clear", remedies)
         if clears_without_losses:
             _settings.other_model_button()
 

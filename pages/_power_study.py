@@ -12,6 +12,7 @@ import engine
 from engine.analysis.power.detail import Detail
 from engine.analysis.power.equilibrium import Equilibrium
 from engine.analysis.power.result import ResidualDemand
+from engine.clearing.rules import ENERGY_IN_DC
 from pages import _state
 from pages._memo import Memo
 from pages._widgets import remembered
@@ -72,7 +73,7 @@ def _screened(clearing: engine.Clearing, price_cap: float, curves: int) -> Study
 
 def study(price_cap: float, curves: int) -> Study:
     with st.container():
-        return _state.of_clearing(_screened, price_cap, curves, model="dc")
+        return _state.of_clearing(_screened, price_cap, curves, **ENERGY_IN_DC)
 
 
 def unit_picker(found: Study) -> int:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from time import monotonic
 from typing import Any, TypeVar
@@ -14,6 +14,7 @@ import engine
 from engine.analysis.tracing.walk import Progress
 from engine.case import column
 from engine.clearing.market import Market
+from engine.clearing.rules import ENERGY_IN_DC, Rules
 from engine.report.reach import LARGE_FROM, Reach, reach_along
 from engine.text import counted, megawatts
 from pages import _settings, _state
@@ -58,12 +59,16 @@ def is_large() -> bool:
     return len(column(_state.workspace().case, "buses", "bus")) >= LARGE_FROM
 
 
+def _traced_settings() -> dict[str, Any]:
+    return {name: value for name, value in _settings.current().items() if name not in ENERGY_IN_DC}
+
+
 def reach(pattern: str) -> Reach:
-    return _state.of_case(_reach, pattern, _settings.current()["load_scale"])
+    return _state.of_case(_reach, pattern, replace(Rules(**_traced_settings()), shortage_price=None))
 
 
-def _reach(case: engine.Case, pattern: str, load_scale: float) -> Reach:
-    return reach_along(Market(case, "dc", load_scale, None), pattern)
+def _reach(case: engine.Case, pattern: str, rules: Rules) -> Reach:
+    return reach_along(Market(case, rules), pattern)
 
 
 def against_load(growth: Growth, outages: tuple[str, ...] = ()) -> Traced:
@@ -82,12 +87,12 @@ def against_rating(branch: int, from_mw: float) -> Traced:
 
 def _traced(tracer: Callable[..., engine.Trace], span: tuple[float, float], **options: Any) -> Traced:
     opened = _state.workspace()
-    settings = {name: value for name, value in _settings.current().items() if name != "model"}
+    settings = _traced_settings()
 
     def compute() -> Traced:
         with _progress(span) as progress:
             try:
-                start = partial(tracer, _state.clearing(model="dc"))
+                start = partial(tracer, _state.clearing(**ENERGY_IN_DC))
             except engine.InfeasibleError:
                 start = partial(tracer, opened.case, **settings)
             trace = start(progress=progress, **options)

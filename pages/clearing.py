@@ -8,7 +8,7 @@ from engine.clearing import solution_of
 from engine.report.findings import clearing_finding, extreme_buses
 from engine.report.key_figures import clearing_totals
 from engine.report.network_figure import price_colouring
-from pages import _clearing_sections, _diagram, _failures, _state, _text
+from pages import _clearing_sections, _diagram, _failures, _market_sections, _state, _text
 from pages._explanation import explanation
 from pages._widgets import key_figures, sections
 
@@ -37,6 +37,8 @@ sections(
         "Offer stack": _clearing_sections.offers,
         "Sorted prices": _clearing_sections.prices,
         "Losses": _clearing_sections.losses,
+        "Security": _market_sections.security,
+        "Reserves": _market_sections.reserves,
         "Money": _clearing_sections.money,
         "Tables": _clearing_sections.tables,
     },

@@ -7,6 +7,7 @@ import streamlit as st
 
 import engine
 from engine.case import column
+from engine.clearing.rules import ENERGY_IN_DC
 from engine.report.key_figures import growth_totals
 from engine.report.overview import case_summary
 from engine.report.reach import Reach
@@ -50,12 +51,12 @@ def failure(error: engine.NodalisError) -> None:
     else:
         _text.notice("error", str(error))
     _text.sentence("Try another pattern or range below.")
-    if isinstance(error, engine.InfeasibleError) and _settings.current()["shortage_price"] is None:
-        _settings.shortage_button("Trace")
+    if isinstance(error, engine.InfeasibleError):
+        _settings.remedy_button("Trace", error.remedies)
 
 
 if _state.of_case(case_summary)["units_without_offers"]:
-    _failures.clearing_or_stop(model="dc")
+    _failures.clearing_or_stop(**ENERGY_IN_DC)
 
 # The finding heads the page, though it follows from the controls below it.
 top = st.container()
@@ -77,8 +78,7 @@ except engine.NodalisError as error:
 
 with top:
     finding(traced.trace, growth.reach, growing_bus)
-    if _settings.current()["model"] != "dc":
-        _text.notice("info", "This page uses the DC model, without losses: only there are the curves exact.")
+    _settings.energy_only_notice("are the curves")
 with st.container(horizontal=True, vertical_alignment="bottom", key="growth_view"):
     buses = _growth_controls.followed_buses(traced, growing_bus)
     continuous = st.toggle(

@@ -7,6 +7,7 @@ import streamlit as st
 import engine
 from engine.analysis.power.result import CURVES, PRICE_CAP
 from engine.case import labels
+from engine.clearing.rules import ENERGY_IN_DC
 from engine.report.key_figures import power_totals
 from engine.report.power_findings import pivotal_finding, who_and_why
 from pages import (
@@ -91,10 +92,7 @@ def finding(study: Study) -> None:
 def caveats(study: Study) -> None:
     warnings = list(study.result.warnings)
     with st.container():
-        if _settings.current()["model"] != "dc":
-            _text.notice(
-                "info", "This page uses the DC model, without losses: only there is residual demand exact."
-            )
+        _settings.energy_only_notice("is residual demand")
         if not study.result.summary["sloped_marginal_offers"]:
             _text.notice("info", warnings.pop(0), "No elastic supply or demand.")
     _text.warnings(warnings, most=1)
@@ -104,7 +102,7 @@ def caveats(study: Study) -> None:
 top = st.container()
 price_cap, curves = controls()
 with top:
-    _failures.clearing_or_stop(model="dc")
+    _failures.clearing_or_stop(**ENERGY_IN_DC)
     try:
         found = _power_study.study(price_cap, curves)
     except engine.NodalisError as error:

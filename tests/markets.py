@@ -154,3 +154,35 @@ def assert_same_case(got, want):
     assert (got.name, got.base_mva, got.notes) == (want.name, want.base_mva, want.notes)
     for table in SCHEMA:
         pd.testing.assert_frame_equal(got.table(table), want.table(table), check_exact=True, obj=table)
+
+
+def meshed_market(seed):
+    """A random market for N-1 security: some branches have emergency ratings, and some cases list outages."""
+    rng, case = np.random.default_rng(seed), random_market(seed, ties=seed % 4 == 3)
+    branches, count = case.branches, len(case.branches)
+    branches["rating_mw"] *= 1.5
+    branches["emergency_rating_mw"] = branches.rating_mw * rng.choice([np.nan, np.nan, 1.25, 1.5, 0.9], count)
+    listed = {"name": rng.choice(list("abcdef"), 8), "branch": rng.integers(1, count + 1, 8)}
+    return case.replace(branches=branches, **({"contingencies": listed} if seed % 3 == 0 else {}))
+
+
+def with_reserves(case, seed, shortage_price=np.nan):
+    """A system-wide zone, one of some units, and random offers from every unit."""
+    rng, count = np.random.default_rng(seed), len(case.units)
+    offers = {
+        f"{kind}_mw": rng.uniform(0, 25, count)
+        for kind in ("regulating", "spinning", "supplemental", "offline", "total")
+    }
+    offers["total_mw"] += 15
+    offers |= {
+        f"{kind}_price": rng.uniform(0.5, 6, count) for kind in ("regulating", "spinning", "supplemental")
+    }
+    zones = {
+        f"{kind}_mw": rng.uniform(0, [14, 5]) * (rng.random(2) < 0.85)
+        for kind in ("regulating", "spinning", "supplemental")
+    }
+    return case.replace(
+        reserve_offers={"unit": np.arange(count) + 1, **offers},
+        reserve_zones={"name": ["All", "Some"], "shortage_price": shortage_price, **zones},
+        reserve_zone_units={"reserve_zone": 2, "unit": rng.permutation(count)[: max(count // 2, 1)] + 1},
+    )

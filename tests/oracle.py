@@ -3,8 +3,10 @@
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.optimize import milp
+from scipy.sparse.csgraph import connected_components
 
 
 class Model:
@@ -12,6 +14,7 @@ class Model:
 
     def __init__(self):
         self.columns, self.entries, self.bounds, self.squares, self.constant = [], [], [], [], 0.0
+        self.outputs = {}
 
     def variable(self, low=-np.inf, high=np.inf, price=0.0, slope=0.0):
         self.columns.append((low, high, price))
@@ -43,20 +46,50 @@ class Model:
                     self.row([(cost, 1), (column, -slope * at)], -slope * at**2 / 2, np.inf)
 
 
-def least_cost(case, load_scale=1.0, shortage_price=None):
-    """The cost with any unserved load at the shortage price, or None if the case is infeasible."""
-    model, inflow, buses = network_model(case)
+def least_cost(case, load_scale=1.0, shortage_price=None, outages=(), overload_price=None, reserves=False):
+    """The cost with every penalty counted in, or None if the case is infeasible.
+
+    Each of `outages`, a list of branch rows, gets a copy of the network with angles of its own.
+    """
+    model, inflow, buses = network_model(case, outages, overload_price)
     for bus in buses:
         load = bus.load_mw * load_scale + bus.shunt_mw
         if shortage_price and load > 0:
             inflow[bus.bus].append((model.variable(0, load, shortage_price), 1))
         model.row(inflow[bus.bus], load, load)
+    if reserves:
+        add_reserves(model, case)
     return model.minimum()
 
 
-def most_load(case):
+def add_reserves(model, case):
+    held = {}
+    for offer in case.table("reserve_offers").itertuples():
+        unit, output = case.units.iloc[offer.unit - 1], model.outputs.get(offer.unit - 1)
+        if output is None:
+            most = min(offer.offline_mw, max(unit.max_mw, 0))
+            held[offer.unit] = {2: model.variable(0, most, offer.supplemental_price)}
+            continue
+        own = held[offer.unit] = {
+            0: model.variable(0, offer.regulating_mw, offer.regulating_price),
+            1: model.variable(0, offer.spinning_mw, offer.spinning_price),
+            2: model.variable(0, offer.supplemental_mw, offer.supplemental_price),
+        }
+        model.row([(output, 1), *((column, 1) for column in own.values())], -np.inf, unit.max_mw)
+        model.row([(output, 1), (own[0], -1)], unit.min_mw, np.inf)
+        model.row([(column, 1) for column in own.values()], 0, offer.total_mw)
+    listed = case.table("reserve_zone_units")
+    for zone in case.table("reserve_zones").itertuples():
+        units = set(listed.unit[listed.reserve_zone == zone.Index + 1]) or set(held)
+        short = [] if np.isnan(zone.shortage_price) else [(model.variable(0, price=zone.shortage_price), 1)]
+        for grade, mw in enumerate(np.cumsum([zone.regulating_mw, zone.spinning_mw, zone.supplemental_mw])):
+            terms = [(c, 1) for unit in units for kind, c in held.get(unit, {}).items() if kind <= grade]
+            model.row([*terms, *short], mw, np.inf)
+
+
+def most_load(case, outages=()):
     """The most total load that can be served when every fixed load scales together."""
-    model, inflow, buses = network_model(case)
+    model, inflow, buses = network_model(case, outages)
     model.columns, model.squares, model.constant = (
         [(low, high, 0.0) for low, high, _ in model.columns],
         [],
@@ -68,7 +101,7 @@ def most_load(case):
     return -model.minimum()
 
 
-def network_model(case):
+def network_model(case, outages=(), overload_price=None):
     """Everything but the balances: the model, the terms that flow into each bus, and the live buses."""
     model = Model()
     buses = [bus for bus in case.buses.itertuples() if bus.in_service]
@@ -96,7 +129,8 @@ def network_model(case):
     steps = steps_of("unit")
     for unit in case.units.itertuples():
         if unit.in_service and unit.bus in inflow:
-            inflow[unit.bus].append((offer(unit, steps.get(unit.Index, []), unit.min_mw, unit.max_mw), 1))
+            model.outputs[unit.Index] = offer(unit, steps.get(unit.Index, []), unit.min_mw, unit.max_mw)
+            inflow[unit.bus].append((model.outputs[unit.Index], 1))
     steps = steps_of("dc_line")
     for line in case.table("dc_lines").itertuples():
         if line.in_service:
@@ -125,4 +159,46 @@ def network_model(case):
             if t.interface == interface.Index + 1 and t.branch in flows
         ]
         model.row(mine, interface.min_mw, interface.max_mw)
+    overloads = {
+        number: model.variable(0, np.inf if overload_price else 0, overload_price or 0) for number in flows
+    }
+    for lost in outages:
+        after_outage(model, case, flows, lost, overloads)
     return model, inflow, buses
+
+
+def after_outage(model, case, before, lost, overloads):
+    """Every bus sends out as much as before, through the branches that are left."""
+    angle, change = {bus: model.variable() for bus in case.buses.bus}, {bus: [] for bus in case.buses.bus}
+    for branch in case.branches.itertuples():
+        if (number := branch.Index + 1) not in before:
+            continue
+        terms = [(before[number], -1)]
+        if branch.Index not in lost:
+            flow, shift = model.variable(), branch.shift_deg * case.base_mva * np.pi / 180
+            across = [(angle[branch.from_bus], 1), (angle[branch.to_bus], -1)]
+            model.row([*across, (flow, -branch.reactance_pu * branch.tap)], shift, shift)
+            rating = branch.rating_mw if np.isnan(branch.emergency_rating_mw) else branch.emergency_rating_mw
+            for sign in (1, -1):
+                model.row([(flow, sign), (overloads[number], -1)], -np.inf, rating)
+            terms.append((flow, 1))
+        change[branch.from_bus] += terms
+        change[branch.to_bus] += [(column, -weight) for column, weight in terms]
+    for terms in change.values():
+        model.row(terms, 0, 0)
+
+
+def islands(case, lost=()):
+    branches = case.branches.drop(index=list(lost)).query("in_service")
+    ends = [pd.Index(case.buses.bus).get_indexer(branches[end]) for end in ("from_bus", "to_bus")]
+    return connected_components(
+        sparse.coo_array((np.ones(len(branches)), ends), shape=(len(case.buses),) * 2), False
+    )[0]
+
+
+def testable_outages(case):
+    """The case's contingencies, or each branch, less those that split the network."""
+    listed = case.table("contingencies")
+    groups = [list(set(rows - 1)) for _, rows in listed.groupby("name").branch]
+    groups = groups or [[row] for row in np.flatnonzero(case.branches.in_service)]
+    return [lost for lost in groups if islands(case, lost) == islands(case)]

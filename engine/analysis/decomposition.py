@@ -1,6 +1,7 @@
 """Split each price into energy, loss and congestion, under a policy (Orfanogianni and Gross 2007)."""
 
 import math
+from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
@@ -53,7 +54,8 @@ class Decomposition:
         energy = self._energy[~np.isnan(self._energy)]
         parts = np.nan_to_num(self._components) @ withdrawals
         return {
-            **{key: self._clearing.summary[key] for key in ("case", "model", "load_scale", "shortage_price")},
+            "case": self._clearing.case.name,
+            **asdict(self._solution.market.rules),
             "policy": self._policy,
             "reference_price": float(energy[0]) if len(energy) and (energy == energy[0]).all() else np.nan,
             "market_surplus": self._clearing.summary["market_surplus"],

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Vector
+from ..arrays import Mask, Vector
 from ..case import column, find_bus, labels, placeholder_warning
 from ..clearing import Clearing, solution_of
 from ..clearing.blocks import Source
@@ -19,6 +19,7 @@ from ..clearing.ties import TIGHT
 from ..errors import InfeasibleError, InputError, SolverError
 from ..text import dollars, megawatts
 from .reference import Reference, load_weights
+from .secure_step import while_secure
 
 _NO_MOVE = 1e-9
 
@@ -62,6 +63,7 @@ def explain_price(clearing: Clearing, bus: int | str) -> PriceExplanation:
     direction = solution.program.inputs.zeros().moved(solution.more_load(row), sign)
     with user_errors():
         step = first_move(solution.active, direction, deadline)
+        step = while_secure(solution, step, direction)
         check = _resolve(solution, step, direction, row, deadline)
 
     reference = Reference(solution, load_weights(solution))
@@ -145,12 +147,17 @@ def _moves(solution: Solution, point: Point, rates: Vector) -> pd.DataFrame:
             "unit": pd.Series(blocks.element[moving] + 1, dtype="Int64").where(
                 blocks.source[moving] == Source.UNIT
             ),
-            "bus": column(case, "buses", "bus")[blocks.bus[moving]],
+            "bus": _at_buses(column(case, "buses", "bus")[blocks.bus[moving]], blocks.gain[moving] != 0),
             "change_mw": rates[moving],
             "offer_price": offers,
             "cost": rates[moving] * offers + 0.0,
         }
     )
+
+
+def _at_buses(ids: Any, injects: Mask) -> Any:
+    """Reserve and overloads are at no bus."""
+    return ids if injects.all() else pd.Series(ids, dtype=object).where(injects, None)
 
 
 def _constraints(solution: Solution, point: Point, row: int, reference: Reference) -> pd.DataFrame:

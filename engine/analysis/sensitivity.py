@@ -17,6 +17,7 @@ from ..clearing.ties import TIGHT
 from ..errors import InputError
 from ..text import listed
 from .marginal_buses import bus_frame
+from .secure_step import while_secure
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ def sensitivity(
         step = first_move(solution.active, direction, Deadline())
     if step.blocking_ray and step.is_instant:
         raise InputError(f"The market has no solution once {subject} rises at all.")
+    step = while_secure(solution, step, direction)
     notes += _notes_on_kink(solution, step)
     summary = {"parameter": subject, "per": unit, "holds_for": step.end}
     return Sensitivity(

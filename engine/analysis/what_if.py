@@ -76,7 +76,7 @@ def _limits(clearing: Clearing, origins: Mapping[str, Indices] | None) -> pd.Dat
         tables = np.where(limits["kind"] == "interface", "interfaces", "branches")
         keys = {table: _keys(origins[table]) for table in ("interfaces", "branches")}
         rows = np.array([keys[table][row] for table, row in zip(tables, rows, strict=True)])
-    index = pd.Series([f"{kind} {row}" for kind, row in zip(limits["kind"], rows, strict=True)], dtype=str)
+    index = limits["kind"] + " " + pd.Series(rows).astype(str) + " " + limits["outage"]
     return limits.set_axis(pd.Index(index + " " + index.groupby(index).cumcount().astype(str)))
 
 
@@ -90,6 +90,7 @@ def _incomes(clearing: Clearing) -> pd.DataFrame:
         "firm": firms,
         "DC lines": pd.Series({"DC lines": summary["dc_line_revenue"] - clearing.dc_lines["cost"].sum()}),
         "operator": pd.Series({"Market surplus": summary["market_surplus"]}),
+        "reserves": pd.Series({"Buyers of reserve": -summary.get("reserve_payment", 0.0)}),
     }
     parts = [
         pd.DataFrame({"party": income.index, "role": role, "income": income.to_numpy()})

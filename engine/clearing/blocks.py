@@ -1,7 +1,7 @@
 """Offers as blocks: quantities between two bounds, each with a cost and a column of injections."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 
 import numpy as np
@@ -18,6 +18,8 @@ class Source(IntEnum):
     UNSERVED = 2
     SPILLED = 3
     OVERLOAD = 4
+    RESERVE = 5
+    RESERVE_SHORT = 6
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,24 @@ class Blocks:
     def __len__(self) -> int:
         return len(self.source)
 
+    @property
+    def at_one_bus(self) -> Mask:
+        return np.asarray((self.gain != 0) & (self.source != Source.DC_LINE))
+
     def injections(self, buses: int) -> Sparse:
         """(buses, blocks): MW injected per MW of each block."""
-        far = np.flatnonzero(self.far_gain)
-        where = np.concatenate([self.bus, self.far_bus[far]]), np.concatenate([np.arange(len(self)), far])
-        gains = np.concatenate([self.gain, self.far_gain[far]])
+        near, far = np.flatnonzero(self.gain), np.flatnonzero(self.far_gain)
+        where = np.concatenate([self.bus[near], self.far_bus[far]]), np.concatenate([near, far])
+        gains = np.concatenate([self.gain[near], self.far_gain[far]])
         return sparse.csr_array((gains, where), shape=(buses, len(self)))
+
+    def by_element(self, source: Source, elements: int) -> Sparse:
+        """(elements, blocks): 1 where a block of this source belongs to the element."""
+        mine = np.flatnonzero(self.source == source)
+        return sparse.csr_array((np.ones(len(mine)), (self.element[mine], mine)), shape=(elements, len(self)))
+
+    def only(self, kept: Mask) -> "Blocks":
+        return Blocks(*(getattr(self, part.name)[kept] for part in fields(Blocks)))
 
     def kinds(self, blocks: Indices) -> list[str]:
         """The source of each block in lower case, or "bid" for a unit's block of negative output."""
@@ -65,13 +79,19 @@ def join(parts: Sequence[Blocks]) -> Blocks:
     return Blocks(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Blocks)))
 
 
-def penalty_blocks(source: Source, elements: Indices, sizes: Vector, price: float) -> Blocks:
-    """Unserved load or spilled supply at the buses `elements`, or overloads of the limits `elements`."""
-    zeros = np.zeros(len(elements))
-    gain = {Source.UNSERVED: 1.0, Source.SPILLED: -1.0, Source.OVERLOAD: 0.0}[source]
-    bus = elements if gain else np.zeros_like(elements)
+def idle_blocks(source: Source, elements: Indices, sizes: Vector | float, price: Vector | float) -> Blocks:
+    """Blocks that inject nothing, and act only on limits."""
+    zeros, bus = np.zeros(len(elements)), np.zeros(len(elements), np.intp)
     sources = np.full(len(elements), source)
-    return Blocks(sources, elements, zeros, zeros, sizes, zeros + price, zeros, bus, zeros + gain, bus, zeros)
+    return Blocks(
+        sources, elements, zeros, zeros, zeros + sizes, zeros + price, zeros, bus, zeros, bus, zeros
+    )
+
+
+def penalty_blocks(source: Source, buses: Indices, sizes: Vector, price: float) -> Blocks:
+    """Unserved load or spilled supply at these buses."""
+    gain = np.full(len(buses), 1.0 if source == Source.UNSERVED else -1.0)
+    return replace(idle_blocks(source, buses, sizes, price), bus=buses, gain=gain)
 
 
 @dataclass(frozen=True)

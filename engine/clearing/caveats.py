@@ -6,16 +6,74 @@ import numpy as np
 
 from ..arrays import Mask
 from ..case import column, labels
+from ..network.contingencies import ALREADY_OUT, SPLITS
 from ..network.flows import LossyFlows
 from ..text import counted, dollars, listed, megawatts
 from .blocks import Source
+from .market import Market
+from .market_tables import reserve_price_range
+from .reserves import has_requirements
 from .solution import Solution
 from .ties import TIGHT, tied_blocks
 
 
 def caveats(solution: Solution) -> list[str]:
     groups = _shortage, _network, _losses, _dc_lines, _prices, _twins, _dispatch
-    return [sentence for group in groups for sentence in group(solution)]
+    sentences = [sentence for group in (_overloads, _reserves, *groups) for sentence in group(solution)]
+    return [*sentences, *assumptions(solution.market)]
+
+
+def assumptions(market: Market) -> Iterator[str]:
+    """What the settings leave out, whatever the dispatch."""
+    rules = market.rules
+    if rules.overload_price is not None and not rules.n_1:
+        yield "The overload price has no effect, as it applies only to the limits of N-1 security."
+    if rules.reserves != has_requirements(market.case):
+        yield (
+            "The case has no reserve requirements, so no reserve is cleared."
+            if rules.reserves
+            else "The case has reserve requirements, which this result leaves out."
+        )
+    if not market.outages:
+        return
+    for reason, wording in ((SPLITS, "would split the network"), (ALREADY_OUT, "would change nothing")):
+        if names := [name for name, _, why in market.outages.contingencies.skipped if why == reason]:
+            yield f"N-1 security skips {counted(len(names), 'outage')} that {wording}: {listed(names, 3)}."
+    if not np.isfinite(market.post_outage_ratings).any():
+        yield "No branch has a rating, so N-1 security changes nothing."
+    if not market.flows.linear:
+        yield (
+            "Flows after an outage come from the DC model's linear outage factors, applied to the mean of "
+            "each branch's two ends. The change in losses that an outage brings is ignored."
+        )
+
+
+def _overloads(solution: Solution) -> Iterator[str]:
+    if len(over := np.flatnonzero(solution.overloads > TIGHT)):
+        line, price = labels(solution.market.case).line, solution.market.rules.overload_price or 0.0
+        names = [
+            f"{line(b)} (by {megawatts(solution.overloads[b])})"
+            for b in over[np.argsort(-solution.overloads[over])]
+        ]
+        yield (
+            f"The dispatch is not secure. At the overload price of {dollars(price)}/MWh, outages overload "
+            f"{counted(len(over), 'branch', 'branches')}: {listed(names, 3)}."
+        )
+
+
+def _reserves(solution: Solution) -> Iterator[str]:
+    if not (awards := solution.reserve):
+        return
+    zones = labels(solution.market.case).reserve_zones
+    for zone in np.flatnonzero(awards.short.any(axis=1)):
+        price = dollars(awards.reserves.shortage_prices[zone])
+        yield f"{zones[zone]} is short of reserve by {megawatts(awards.short[zone].sum())}, at {price}/MWh."
+    low, high = reserve_price_range(solution)
+    if len(ranged := np.flatnonzero(((high > low) & (awards.reserves.asked > 0)).any(axis=1))):
+        yield (
+            f"A reserve price is not unique in {listed([zones[zone] for zone in ranged])}. The table of "
+            "reserves gives each range."
+        )
 
 
 def _buses(solution: Solution, chosen: Mask) -> str:
@@ -127,7 +185,8 @@ def _twins(solution: Solution) -> Iterator[str]:
     if shared.any():
         names = [solution.binding_names[limit] for limit in np.flatnonzero(shared)]
         yield (
-            f"Limits in parallel bind together and share their shadow price equally: {listed(names, 4)}. "
+            "Limits that move as one, such as those of parallel circuits, bind together and share "
+            f"their shadow price equally: {listed(names, 4)}. "
             "Raising only one of a pair saves nothing."
         )
 
@@ -144,5 +203,7 @@ def _dispatch(solution: Solution) -> Iterator[str]:
             f"Offers tie with the price ({listed(names, 3)}), so other dispatches may cost the same. "
             "The prices hold for all of them, and the same one is chosen on every run."
         )
-    if (blocks.source[tied] > Source.DC_LINE).any():
+    if ((blocks.source[tied] == Source.RESERVE) & (blocks.upper[tied] > 0)).any():
+        yield "Reserve offers tie with their price, so other awards may cost the same."
+    if np.isin(blocks.source[tied], (Source.UNSERVED, Source.SPILLED)).any():
         yield "The unserved or spilled MW could be placed at other buses for the same cost."

@@ -10,7 +10,7 @@ from ..arrays import Mask, Vector
 from ..case import column, labels
 from ..errors import InfeasibleError
 from ..text import counted, listed, megawatts
-from .blocks import Source, join, penalty_blocks
+from .blocks import Source, idle_blocks, join
 from .interior import interior_point
 from .losses import least_cost_point
 from .market import Market
@@ -41,9 +41,11 @@ class Diagnosis:
 
     def error(self) -> InfeasibleError:
         sentences = ["The case has no feasible dispatch.", *self._amounts(), *self._causes()]
-        if self.market.shortage_price is None and not self.constraints["overload_mw"].any():
-            sentences.append("Set a shortage price to clear it anyway.")
-        return InfeasibleError(" ".join(sentences), self.buses, self.constraints)
+        can_shed = self.market.shortage_price is None and not self.constraints["overload_mw"].any()
+        sentences += ["Set a shortage price to clear it anyway."] * can_shed
+        return InfeasibleError(
+            " ".join(sentences), self.buses, self.constraints, ["shortage_price"] * can_shed
+        )
 
     def _amounts(self) -> list[str]:
         sentences = []
@@ -113,6 +115,8 @@ class Diagnosis:
 def diagnose(market: Market, deadline: Deadline) -> Diagnosis:
     """Minimise the unserved load plus the spilled supply, with every offer free.
 
+    The market must have neither N-1 security nor reserves.
+
     With all of both given up, nothing is injected anywhere. The limits that even this violates may
     be overloaded, so the DC problem always has a solution. With losses, power still flows between
     unequal voltages, so any limit may have to give way.
@@ -163,19 +167,17 @@ def diagnose(market: Market, deadline: Deadline) -> Diagnosis:
 
 
 def _relaxed(market: Market, soft_below: Mask, soft_above: Mask) -> Market:
-    grid, offers = market.first_grid, join([market.units.blocks, market.dc_lines.blocks])
+    offers = join([market.units.blocks, market.dc_lines.blocks])
     soft = np.concatenate([np.flatnonzero(soft_below), np.flatnonzero(soft_above)])
     parts = [
         replace(offers, price=0 * offers.price, slope=0 * offers.slope),
         *market.relief_blocks(1.0, market.fixed_supply > 0, market.fixed_demand > 0),
     ]
-    blocks = join(
-        [*parts, penalty_blocks(Source.OVERLOAD, soft, np.full(len(soft), np.inf), _OVERLOAD_WEIGHT)]
-    )
-    where = grid.islands + soft, np.flatnonzero(blocks.source == Source.OVERLOAD)
+    blocks = join([*parts, idle_blocks(Source.OVERLOAD, soft, np.inf, _OVERLOAD_WEIGHT)])
+    where = soft, np.flatnonzero(blocks.source == Source.OVERLOAD)
     signs = np.repeat([1.0, -1.0], [soft_below.sum(), soft_above.sum()])
     return market.changed(
-        blocks=blocks, direct=sparse.csr_array((signs, where), shape=(grid.rows, len(blocks)))
+        blocks=blocks, own_direct=sparse.csr_array((signs, where), shape=(len(market.limits), len(blocks)))
     )
 
 

@@ -29,16 +29,19 @@ def violations(solution: Solution) -> dict[str, float]:
     first_limit = program.blocks + program.grid.islands
     limit_prices = point.multiplier[first_limit:]
 
+    direct = program.direct[program.grid.islands :]
     injections = market.fixed_supply - market.fixed_demand + program.injections @ x
     mismatch = injections - flows.outflow @ solution.measures
-    value = np.concatenate([x, market.limits.weights @ solution.measures])
+    value = np.concatenate([x, market.limits.weights @ solution.measures + direct @ x])
     lower = np.concatenate([inputs.lower[: len(x)], market.limits.lower])
     upper = np.concatenate([inputs.upper[: len(x)], market.limits.upper])
     side = np.concatenate([solution.side[: len(x)], solution.side[first_limit:]])
     off_bound = np.where(side == LOWER, value - lower, np.where(side == UPPER, upper - value, 0.0))
 
     offers = inputs.cost[: len(x)] + program.slope * x
-    multiplier = np.concatenate([offers - program.injections.T @ point.prices, limit_prices])
+    multiplier = np.concatenate(
+        [offers - program.injections.T @ point.prices - direct.T @ limit_prices, limit_prices]
+    )
     wrong_sign = np.where(side == LOWER, -multiplier, np.where(side == UPPER, multiplier, np.abs(multiplier)))
     equations = (
         program.grid.equations if flows.linear else flows.linearised(solution.state, market.limits.weights)

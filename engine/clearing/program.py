@@ -15,10 +15,11 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Indices, Mask, Matrix, Sparse, Vector
-from ..network.grid import Grid
+from ..network.grid import Grid, dense_row
 from ..network.network import scale_rows
 
 LOWER, FREE, UPPER = -1, 0, 1
+_ZERO = 1e-9
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ class Inputs:
             self.upper + distance * direction.upper,
         )
 
+    def padded(self, size: int) -> "Inputs":
+        """A direction for a program with further rows, which it leaves alone."""
+        more = (0, size - len(self.cost))
+        return Inputs(self.injection, *(np.pad(part, more) for part in (self.cost, self.lower, self.upper)))
+
     def zeros(self) -> "Inputs":
         """A direction that changes nothing, for the caller to fill in."""
         return Inputs(*(np.zeros_like(part) for part in (self.injection, self.cost, self.lower, self.upper)))
@@ -50,6 +56,11 @@ class Point:
     value: Vector
     multiplier: Vector
     prices: Vector
+
+    def padded(self, size: int) -> "Point":
+        """For a program with further rows. Their multipliers are 0, and their values stand in as 0."""
+        more = (0, size - len(self.value))
+        return Point(np.pad(self.value, more), np.pad(self.multiplier, more), self.prices)
 
 
 class Program:
@@ -90,6 +101,35 @@ class Program:
         island = self.grid.network.island
         return np.isin(island, island[np.diff(self.injections.indptr) > 0])
 
+    @cached_property
+    def twins(self) -> tuple[Indices, Vector]:
+        """A group and a signed size for each limit. Within a group, values move in proportion to size.
+
+        Such limits respond in proportion to any injections and blocks, so a few random ones reveal them.
+        """
+        grid, rng = self.grid, np.random.default_rng(0)
+        response = np.array([grid.values(probe) for probe in rng.normal(size=(3, grid.network.size))])
+        response = (response + (self.direct @ rng.normal(size=(self.blocks, 3))).T)[:, grid.islands :]
+        size = np.copysign(np.maximum(np.linalg.norm(response, axis=0), _ZERO), response[0])
+        shape = response / size
+        order = np.argsort(shape[0] + shape[1], kind="stable")
+        group = np.zeros(len(size), np.intp)
+        group[order[1:]] = np.cumsum((np.abs(np.diff(shape[:, order])) > _ZERO).any(axis=0))
+        return group, size
+
+    @cached_property
+    def _direct_by_block(self) -> Sparse:
+        return self.direct.T.tocsr()
+
+    def continuing(self, earlier: "Program") -> "Program":
+        """Keeps the rows that were solved for in a program with the same blocks and fewer limits."""
+        self._coefficients = dict(earlier._coefficients)
+        return self
+
+    def padded(self, side: Indices) -> Indices:
+        """The sides of such a program, with the further limits slack."""
+        return np.pad(side, (0, len(self.inputs.cost) - len(side)), constant_values=FREE)
+
     def step(self, x: Vector) -> Vector:
         """The change of state from the grid's origin that these blocks bring about."""
         return self.grid.state(self.inputs.injection + self.injections @ x)
@@ -124,7 +164,7 @@ class Program:
     def earnings(self, prices: Vector, row_prices: Vector) -> Vector:
         """What each block earns per MW, given a price on each row and the bus prices that follow."""
         earnings: Vector = self._by_block @ prices
-        return earnings + self.direct.T @ row_prices if self.direct.nnz else earnings
+        return earnings + self._direct_by_block @ row_prices if self.direct.nnz else earnings
 
     def coefficients(self, rows: Indices, blocks: Indices | slice = slice(None)) -> Matrix:
         """These rows of Psi E + D, as (rows, blocks). Each is solved for once."""
@@ -132,8 +172,6 @@ class Program:
         for row in wanted:
             if row not in self._coefficients:
                 found = self._by_block @ self.grid.shift_factors(np.array([row]))[0]
-                self._coefficients[row] = (
-                    found + self.direct[[row]].toarray()[0] if self.direct.nnz else found
-                )
+                self._coefficients[row] = found + dense_row(self.direct, row) if self.direct.nnz else found
         width = len(self.slope[blocks])
         return np.array([self._coefficients[row][blocks] for row in wanted]).reshape(len(wanted), width)

@@ -9,7 +9,9 @@ import numpy as np
 
 from ..arrays import Indices, Mask, Vector
 from ..case import positions
+from ..network.limits import Kind
 from .active_set import ActiveSet
+from .awards import ReserveAwards
 from .blocks import Source
 from .market import Market
 from .program import FREE, Inputs, Point, Program
@@ -88,6 +90,15 @@ class Solution:
         return self.market.blocks.total(Source.SPILLED, self.x, self.market.network.size)
 
     @cached_property
+    def overloads(self) -> Vector:
+        """The MW by which each branch exceeds its limit after its worst outage."""
+        return self.market.blocks.total(Source.OVERLOAD, self.x, len(self.market.network.starts))
+
+    @cached_property
+    def reserve(self) -> ReserveAwards | None:
+        return ReserveAwards(self.market, self.point) if self.market.reserves else None
+
+    @cached_property
     def demand(self) -> Vector:
         """The weights of an average price: positive fixed load, or in an island with none, bids served."""
         network, load = self.market.network, np.maximum(self.market.load, 0)
@@ -99,11 +110,12 @@ class Solution:
     @cached_property
     def marginal_units(self) -> Mask:
         free = (self.side[: self.program.blocks] == FREE).astype(float)
-        return self.market.blocks.total(Source.UNIT, free, len(self.dispatch)) > 0
+        marginal = self.market.blocks.total(Source.UNIT, free, len(self.dispatch)) > 0
+        return marginal & ~self.reserve.out_of_room if self.reserve else marginal
 
     @cached_property
     def binding(self) -> Binding:
-        return binding_limits(self.program, self.point)
+        return binding_limits(self.program, self.point, self.market.limits.kind != Kind.RESERVE)
 
     @cached_property
     def binding_names(self) -> list[str]:

@@ -2,17 +2,61 @@
 
 import numpy as np
 
+from .market_tables import limit_overloads
+from .models import unsecured
 from .solution import Solution
 from .tables import dc_line_revenues, load_payments, unit_revenues
 
 
 def totals(solution: Solution) -> dict[str, float]:
     return {
-        "cost": float(solution.unit_costs.sum() + solution.dc_line_costs.sum()),
+        "cost": _offered_cost(solution),
         **_power(solution),
         **_prices(solution),
         **_money(solution),
+        **_security(solution),
+        **_reserves(solution),
     }
+
+
+def _offered_cost(solution: Solution) -> float:
+    reserve = solution.reserve.costs.sum() if solution.reserve else 0.0
+    return float(solution.unit_costs.sum() + solution.dc_line_costs.sum() + reserve)
+
+
+def _shortage_cost(solution: Solution) -> float:
+    return (solution.market.shortage_price or 0.0) * float((solution.unserved + solution.spilled).sum())
+
+
+def _security(solution: Solution) -> dict[str, float]:
+    """The cost of security counts the load and the reserve that are given up for it, at their prices."""
+    if not (outages := solution.market.outages):
+        return {}
+    with_it, without = (
+        _offered_cost(one) + _shortage_cost(one) + (one.reserve.shortage_cost if one.reserve else 0.0)
+        for one in (solution, unsecured(solution))
+    )
+    overload = float(solution.overloads.sum())
+    return {
+        "outages": len(outages.contingencies),
+        "outages_skipped": len(outages.contingencies.skipped),
+        "security_cost": with_it - without,
+        "overload_mw": overload,
+        "overload_cost": overload * (solution.market.rules.overload_price or 0.0),
+    }
+
+
+def _reserves(solution: Solution) -> dict[str, float]:
+    if not (reserve := solution.reserve):
+        return {}
+    parts = {
+        "mw": reserve.held,
+        "short_mw": reserve.short,
+        "cost": reserve.costs,
+        "payment": reserve.revenues,
+    }
+    totals = {f"reserve_{name}": float(amounts.sum()) for name, amounts in parts.items()}
+    return totals | {"reserve_shortage_cost": reserve.shortage_cost}
 
 
 def _power(solution: Solution) -> dict[str, float]:
@@ -55,9 +99,10 @@ def _money(solution: Solution) -> dict[str, float]:
         **paid_in,
         **paid_out,
         "market_surplus": sum(paid_in.values()) - sum(paid_out.values()),
-        "congestion_rent": binding.shadow_prices @ market.limits.bounds(binding.limits, binding.sides),
+        "congestion_rent": binding.shadow_prices
+        @ (market.limits.bounds(binding.limits, binding.sides) + limit_overloads(solution)),
         "phase_shifter_rent": -per_angle @ market.network.across_offset,
         "loss_surplus": 0.0 if flows.linear else per_angle @ angles - worth @ flows.of_angles(angles, 0),
-        "shortage_cost": (market.shortage_price or 0.0) * (solution.unserved + solution.spilled).sum(),
+        "shortage_cost": _shortage_cost(solution),
     }
     return {name: float(amount) + 0.0 for name, amount in money.items()}

@@ -9,6 +9,7 @@ from ..arrays import Vector
 from ..case import Case, column, labels, positions
 from ..network.limits import Kind, interface_matrix
 from .blocks import Source
+from .market_tables import limit_overloads
 from .program import FREE
 from .solution import Solution
 from .ties import TIGHT
@@ -67,14 +68,21 @@ def unit_table(solution: Solution) -> pd.DataFrame:
     market, case, dispatch = solution.market, solution.market.case, solution.dispatch
     at_least = dispatch <= column(case, "units", "min_mw") + TIGHT
     at_most = dispatch >= column(case, "units", "max_mw") - TIGHT
+    reserve = solution.reserve
     statuses = {
         "out of service": ~market.units.live,
         "marginal": solution.marginal_units,
+        "holding reserve": reserve.out_of_room & reserve.held.any(axis=1)
+        if reserve
+        else np.zeros_like(at_most),
         "fixed": at_least & at_most,
         "at minimum": at_least,
         "at maximum": at_most,
     }
-    revenue = unit_revenues(solution)
+    revenue, cost, held = unit_revenues(solution), solution.unit_costs, {}
+    if reserve:
+        revenue, cost = revenue + reserve.revenues, cost + reserve.costs
+        held = {"reserve_mw": reserve.held.sum(axis=1), "reserve_revenue": reserve.revenues}
     return pd.DataFrame(
         {
             "unit": _numbers(len(dispatch)),
@@ -85,9 +93,10 @@ def unit_table(solution: Solution) -> pd.DataFrame:
             "offer_price": _offer_prices(solution),
             "lmp": solution.prices[positions(case, "units", "bus")],
             **_copied(case, "units", "min_mw", "max_mw", "owner", "fuel"),
+            **held,
             "revenue": revenue,
-            "cost": solution.unit_costs,
-            "profit": revenue - solution.unit_costs,
+            "cost": cost,
+            "profit": revenue - cost,
         }
     )
 
@@ -114,14 +123,15 @@ def owner_table(units: pd.DataFrame) -> pd.DataFrame:
 def constraint_table(solution: Solution) -> pd.DataFrame:
     market, binding = solution.market, solution.binding
     limits = market.limits
-    limit_mw = limits.bounds(binding.limits, binding.sides)
+    limit_mw, overload = limits.bounds(binding.limits, binding.sides), limit_overloads(solution)
     return pd.DataFrame(
         {
             "constraint": pd.Series(solution.binding_names, dtype=str),
             "flow_mw": binding.sides * (limits.weights @ solution.measures)[binding.limits],
             "limit_mw": limit_mw,
             "shadow_price": binding.shadow_prices,
-            "rent": binding.shadow_prices * limit_mw,
+            "rent": binding.shadow_prices * (limit_mw + overload),
+            "overload_mw": overload,
             **limits.places(binding.limits),
         }
     )

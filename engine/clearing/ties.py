@@ -7,9 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import qr, solve_triangular
 
-from ..arrays import Indices, Matrix, Sparse, Vector
+from ..arrays import Indices, Mask, Matrix, Sparse, Vector
 from ..errors import SolverError
-from ..network.grid import Grid
 from .program import FREE, LOWER, UPPER, Point, Program
 
 TIGHT = 1e-6
@@ -39,11 +38,11 @@ class Binding:
         return share(-self.sides * point.multiplier[self.variables], self.twin, self.size)
 
 
-def find_twins(grid: Grid, limits: Indices, sides: Indices) -> tuple[Indices, Vector]:
+def find_twins(program: Program, limits: Indices, sides: Indices) -> tuple[Indices, Vector]:
     """For limits at these sides: a small number that twins have in common, and the sizes."""
     if len(limits) < 2:
         return np.zeros(len(limits), np.intp), np.ones(len(limits))
-    group, size = (part[limits] for part in grid.twins)
+    group, size = (part[limits] for part in program.twins)
     return np.unique(2 * group + (sides * size > 0), return_inverse=True)[1], np.abs(size)
 
 
@@ -59,20 +58,20 @@ def tight_sides(program: Program, point: Point) -> Indices:
     return np.where(at_lower, LOWER, np.where(above <= TIGHT, UPPER, FREE))
 
 
-def binding_limits(program: Program, point: Point) -> Binding:
+def binding_limits(program: Program, point: Point, among: Mask) -> Binding:
     first = program.blocks + program.grid.islands
     sides = tight_sides(program, point)[first:]
-    limits = np.flatnonzero(sides)
+    limits = np.flatnonzero(sides * among)
     sides = sides[limits]
     if len(limits) > 1:
         # A limit whose bounds are equal touches both. It faces the way in which its twins bind.
-        group, signed_size = program.grid.twins[0][limits], program.grid.twins[1][limits]
+        group, signed_size = program.twins[0][limits], program.twins[1][limits]
         pull = np.sign(
             np.bincount(group, -point.multiplier[first + limits] * signed_size)[group] * signed_size
         )
         either = (program.inputs.upper - program.inputs.lower)[first + limits] <= TIGHT
         sides = np.where(either & (pull != 0), pull.astype(np.intp), sides)
-    twin, size = find_twins(program.grid, limits, sides)
+    twin, size = find_twins(program, limits, sides)
     prices = np.maximum(share(-sides * point.multiplier[first + limits], twin, size), 0.0)
     order = np.argsort(-prices.round(9), kind="stable")
     return Binding(
@@ -88,16 +87,19 @@ def tied_blocks(program: Program, side: Indices, point: Point) -> Indices:
     )
 
 
-def price_ranges(program: Program, side: Indices, point: Point) -> tuple[Vector, Vector]:
-    """The least and greatest price at each bus over all optimal multipliers.
+def price_ranges(
+    program: Program, side: Indices, point: Point, of_rows: Sparse | None = None
+) -> tuple[Vector, Vector]:
+    """The least and greatest price at each bus, or of `of_rows @ multipliers`, over all optimal multipliers.
 
     The multipliers of the tight rows may move in any direction that leaves the earnings of the
     blocks strictly inside their bounds unchanged, as long as every multiplier keeps its sign.
     """
     blocks, inputs = program.blocks, program.inputs
+    prices = point.prices if of_rows is None else of_rows @ point.multiplier[blocks:]
     tight = tight_sides(program, point)
     if not ((side == FREE) & (tight != FREE)).any():
-        return point.prices, point.prices
+        return prices, prices
     rows = np.flatnonzero(tight[blocks:])
     coefficients = program.coefficients(rows)
     moves = _null_space(coefficients[:, tight[:blocks] == FREE].T)
@@ -105,12 +107,12 @@ def price_ranges(program: Program, side: Indices, point: Point) -> tuple[Vector,
     price_moves, multiplier_moves = [], []
     for start in range(0, moves.shape[1], _COLUMNS_AT_ONCE):
         some = moves[:, start : start + _COLUMNS_AT_ONCE]
-        of_rows = np.zeros((program.grid.rows, some.shape[1]))
-        of_rows[rows] = some
-        price_moves.append(_sparse(program.grid.prices(of_rows)))
-        multiplier_moves.append(_sparse(np.vstack([-coefficients.T @ some, of_rows])))
+        by_row = np.zeros((program.grid.rows, some.shape[1]))
+        by_row[rows] = some
+        price_moves.append(_sparse(program.grid.prices(by_row) if of_rows is None else of_rows @ by_row))
+        multiplier_moves.append(_sparse(np.vstack([-coefficients.T @ some, by_row])))
     if not any(part.nnz for part in price_moves):
-        return point.prices, point.prices
+        return prices, prices
 
     by_variable = sparse.hstack(multiplier_moves, format="csr")
     signed = (tight != FREE) & (inputs.upper - inputs.lower > TIGHT) & (np.diff(by_variable.indptr) > 0)
@@ -119,7 +121,7 @@ def price_ranges(program: Program, side: Indices, point: Point) -> tuple[Vector,
         sparse.diags_array(tight[signed].astype(float)) @ by_variable[np.flatnonzero(signed)]
     ).tocsr()
     fall, rise = _extremes(sparse.hstack(price_moves, format="csr"), using_room, room)
-    return point.prices - fall * (fall > TIGHT), point.prices + rise * (rise > TIGHT)
+    return prices - fall * (fall > TIGHT), prices + rise * (rise > TIGHT)
 
 
 def _sparse(matrix: Matrix) -> Sparse:

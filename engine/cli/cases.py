@@ -1,6 +1,7 @@
 """The case that a command names, with its side tables and the settings that were saved in it."""
 
 from argparse import Namespace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from ..analysis.power.result import CURVES, PRICE_CAP
 from ..case import Case
 from ..case.placeholders import with_placeholder_offers
 from ..clearing import Clearing, clear
+from ..clearing.rules import ENERGY_IN_DC, Rules, left_out, require_energy_only
 from ..formats import Opened, open_case, with_side_tables
 from ..formats.reading import add_uploads, files_at
 from ..text import listed
@@ -16,12 +18,13 @@ from ..text import listed
 _DEFAULTS = {
     "model": "dc",
     "load_scale": 1.0,
+    "n_1": False,
+    "reserves": False,
     "policy": "load",
     "pattern": "proportional",
     "price_cap": PRICE_CAP,
     "curves": CURVES,
 }
-_MARKET = "model", "load_scale", "shortage_price"
 
 
 def opened(options: Namespace) -> Opened:
@@ -39,12 +42,16 @@ def case_of(options: Namespace) -> Case:
     """Also fills in the options that were not given, from the saved settings or else the defaults."""
     found, given = opened(options), vars(options)
     saved, dc_only = _as_options(dict(found.settings), given), "model" not in given
+    without = left_out(saved) if dc_only else ""
+    saved = {name: value for name, value in saved.items() if not (dc_only and name in ENERGY_IN_DC)}
     used = {name: value for name, value in saved.items() if name in given and given[name] is None}
     given.update({name: value for name, value in _DEFAULTS.items() if given.get(name) is None} | used)
     notes = [f"{name} {value}" for name, value in used.items()]
     notes = [f"The settings saved in the case apply: {listed(notes, len(notes))}."] if used else []
-    if dc_only and saved.get("model", "dc") != "dc":
-        notes.append("The case was saved with the loss model, but this analysis uses the DC model.")
+    if without:
+        notes.append(
+            f"The case was saved with {without}, but this analysis uses the DC model, for energy alone."
+        )
     return found.case.replace(notes=(*found.case.notes, *notes)) if notes else found.case
 
 
@@ -60,8 +67,15 @@ def _as_options(saved: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
 
 def market_settings(options: Namespace) -> dict[str, Any]:
     """The arguments of `clear`, once `case_of` has filled them in."""
-    return {name: getattr(options, name) for name in _MARKET}
+    return {part.name: getattr(options, part.name, None) for part in fields(Rules)}
 
 
 def cleared_case(options: Namespace) -> Clearing:
     return clear(case_of(options), **market_settings(options))
+
+
+def traced_settings(options: Namespace) -> dict[str, Any]:
+    """Those that `trace_load` takes."""
+    settings = market_settings(options)
+    require_energy_only(Rules(**settings), "Tracing")
+    return {name: value for name, value in settings.items() if name not in ENERGY_IN_DC}

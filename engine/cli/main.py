@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..analysis.power.result import CURVES, PRICE_CAP
-from ..clearing.market import MODELS
+from ..clearing.rules import MODELS
 from ..errors import InfeasibleError, InputError, NodalisError, SolverError
 from ..report.export import save, to_json
 from . import commands, files, power, tracing
@@ -121,10 +121,31 @@ def _add_case(command: argparse.ArgumentParser) -> None:
 
 def _add_clearing_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("--model", choices=MODELS, help="the network model: dc (default) or losses")
-    _add_market_options(command)
+    _add_market_options(command, reserves="clear the case's reserves with the energy")
+    command.add_argument(
+        "--reserve-shortage-price", type=float, metavar="P", help="let reserve fall short at P $/MWh"
+    )
 
 
-def _add_market_options(command: argparse.ArgumentParser) -> None:
+def _add_security_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--n-1",
+        action="store_true",
+        default=None,
+        help="withstand each outage of the case's list, or else of any one branch",
+    )
+    command.add_argument(
+        "--overload-price",
+        type=float,
+        metavar="P",
+        help="with --n-1, allow overloads after an outage at P $/MWh",
+    )
+
+
+def _add_market_options(command: argparse.ArgumentParser, reserves: str = argparse.SUPPRESS) -> None:
+    _add_security_options(command)
+    # The analyses that cannot include reserves take the option too, in order to say so.
+    command.add_argument("--reserves", action="store_true", default=None, help=reserves)
     command.add_argument("--load-scale", type=float, metavar="F", help="multiply every fixed load by F")
     command.add_argument(
         "--shortage-price",

@@ -19,7 +19,7 @@ from ..report.trace_findings import (
     why_finding,
 )
 from ..text import megawatts
-from .cases import case_of
+from .cases import case_of, traced_settings
 from .printing import report, section
 
 
@@ -29,8 +29,7 @@ def trace(options: Namespace) -> tuple[Results, str]:
         "to_mw": options.to_mw,
         "outages": options.outage,
         "buses": None if options.buses is None else filter(str.strip, options.buses.split(",")),
-        "load_scale": options.load_scale,
-        "shortage_price": options.shortage_price,
+        **traced_settings(options),
         "progress": _progress(),
     }
     if options.rating is None:

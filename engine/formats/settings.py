@@ -32,6 +32,7 @@ def _list_of(fits: Callable[[Any], bool]) -> Callable[[Any], bool]:
 
 _NOT_NEGATIVE: _Rule = (lambda value: _is_number(value) and value >= 0, "a number, 0 or more")
 _PRICE: _Rule = (lambda value: _is_number(value) and value >= 0.01, "a price of 0.01 or more")
+_FLAG: _Rule = (lambda value: isinstance(value, bool), "true or false")
 _TEXT: _Rule = (lambda value: isinstance(value, str), "a text")
 
 # Each is named and spelled as the engine's argument is.
@@ -39,6 +40,10 @@ RULES: dict[str, _Rule] = {
     "model": (lambda value: value in ("dc", "losses"), "dc or losses"),
     "load_scale": _NOT_NEGATIVE,
     "shortage_price": _PRICE,
+    "n_1": _FLAG,
+    "overload_price": _PRICE,
+    "reserves": _FLAG,
+    "reserve_shortage_price": _PRICE,
     "policies": (_list_of(_is_policy), 'a list such as [{"policy": "independent", "reference": "load"}]'),
     "pattern": _TEXT,
     "range": (lambda value: value in ("near", "whole"), "near or whole"),

@@ -55,6 +55,12 @@ class Flows:
         """The MW lost in each branch."""
         return np.zeros(len(self.network.starts))
 
+    @cached_property
+    def carried(self) -> Sparse:
+        """(branches, measures): the flow that outage factors act on. With losses, the mean of both ends."""
+        shares = [1.0] if self.per_branch == 1 else [0.5, 0.5, 0.0]
+        return sparse.kron([shares], sparse.eye_array(len(self.network.starts)), format="csr")
+
     def by_branch(self, values: Vector) -> Vector:
         """A value per measure, summed for each branch."""
         return np.asarray(values.reshape(self.per_branch, -1).sum(axis=0))

@@ -1,6 +1,7 @@
 """A linear grid: how the islands' balances and the limits respond to injections."""
 
-from functools import cached_property
+from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,17 @@ class Grid:
         )
         self._balances_by_bus = self._balances.T.tocsr()
 
+    def with_limits(self, limits: Sparse, offset: Vector) -> "Grid":
+        """The grid with further limits after its own, on the same factorisation."""
+        other, own = copy(self), self.equations
+        other.equations = replace(
+            own,
+            limits=sparse.vstack([own.limits, limits], "csr"),
+            limit_offset=np.append(own.limit_offset, offset),
+        )
+        other.rows, other._limits_by_state = self.rows + len(offset), other.equations.limits.T.tocsr()
+        return other
+
     def _factorise(self) -> None:
         susceptance = self.network.susceptance
         self._lu = factorise(
@@ -91,34 +103,19 @@ class Grid:
         prices[self._buses] = self._lu.solve(value, trans="T")
         return prices
 
-    @cached_property
-    def twins(self) -> tuple[Indices, Vector]:
-        """A group and a signed size for each limit. Within a group, values move in proportion to size.
-
-        Such limits respond in proportion to any injections, so a few random ones reveal them.
-        """
-        probes = np.random.default_rng(0).normal(size=(3, self.network.size))
-        response = np.array([self.values(probe)[self.islands :] for probe in probes])
-        size = np.copysign(np.maximum(np.linalg.norm(response, axis=0), _ZERO), response[0])
-        shape = response / size
-        order = np.argsort(shape[0] + shape[1], kind="stable")
-        group = np.zeros(len(size), np.intp)
-        group[order[1:]] = np.cumsum((np.abs(np.diff(shape[:, order])) > _ZERO).any(axis=0))
-        return group, size
-
     def shift_factors(self, rows: Indices) -> Matrix:
         """These rows of Psi, as (rows, buses)."""
         factors = np.zeros((len(rows), self.network.size))
         for place, row in enumerate(rows.tolist()):
             if row < self.islands:
-                factors[place] = _dense_row(self._balances, row)
+                factors[place] = dense_row(self._balances, row)
             else:
-                limit = _dense_row(self.equations.limits, row - self.islands)
+                limit = dense_row(self.equations.limits, row - self.islands)
                 factors[place, self._buses] = self._lu.solve(limit, trans="T")
         return factors
 
 
-def _dense_row(matrix: Sparse, row: int) -> Vector:
+def dense_row(matrix: Sparse, row: int) -> Vector:
     """Indexing a sparse array costs more than the solve that follows."""
     dense = np.zeros(matrix.shape[1])
     span = slice(matrix.indptr[row], matrix.indptr[row + 1])

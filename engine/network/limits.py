@@ -1,13 +1,14 @@
 """Limits: named linear functions of branch flows, each with two bounds."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Indices, Sparse, Vector
+from ..arrays import Indices, Mask, Sparse, Vector
 from ..case import Case, column, labels, positions
 from .flows import Flows, LossyFlows
 
@@ -16,20 +17,52 @@ class Kind(IntEnum):
     RATING = 0
     ANGLE = 1
     INTERFACE = 2
+    RESERVE = 3
+    POST_OUTAGE = 4
 
 
 @dataclass(frozen=True)
 class Limits:
-    """`lower <= weights @ measures <= upper`, in MW. `element` is the branch or the interface, from 0."""
+    """`lower <= weights @ measures <= upper`, in MW. `element` is the branch or the interface, from 0.
+
+    A post-outage limit has one finite bound, and holds after the outage `outage_names[outage]`; the
+    others have an `outage` of -1. A reserve limit has no weights, as it acts on blocks alone.
+    """
 
     kind: Indices
     element: Indices
     weights: Sparse
     lower: Vector
     upper: Vector
+    outage: Indices
+    outage_names: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.kind)
+
+    def extended(
+        self,
+        kind: Kind,
+        element: Indices,
+        weights: Sparse,
+        bounds: tuple[Vector, Vector],
+        outage: Indices | int = -1,
+    ) -> "Limits":
+        """These limits, and then more of one kind."""
+        return Limits(
+            np.append(self.kind, np.full(len(element), kind)),
+            np.append(self.element, element),
+            sparse.vstack([self.weights, weights], format="csr"),
+            np.append(self.lower, bounds[0]),
+            np.append(self.upper, bounds[1]),
+            np.append(self.outage, np.broadcast_to(outage, len(element))),
+            self.outage_names,
+        )
+
+    def only(self, kept: Mask) -> "Limits":
+        rows = np.flatnonzero(kept)
+        names = "kind", "element", "weights", "lower", "upper", "outage"
+        return replace(self, **{name: getattr(self, name)[rows] for name in names})
 
     def bounds(self, limits: Indices, sides: Indices) -> Vector:
         """The upper (+1) or lower (-1) bound of each limit, measured in the direction in which it binds."""
@@ -38,7 +71,12 @@ class Limits:
     def places(self, limits: Indices) -> dict[str, Any]:
         """The table columns that say what each limit is on."""
         kinds = np.array([kind.name.lower() for kind in Kind])
-        return {"kind": kinds[self.kind[limits]], "element": self.element[limits] + 1}
+        outages = [self.outage_names[outage] if outage >= 0 else "" for outage in self.outage[limits]]
+        return {
+            "kind": kinds[self.kind[limits]],
+            "element": self.element[limits] + 1,
+            "outage": np.array(outages, dtype=str),
+        }
 
     def names(self, case: Case, limits: Indices, sides: Indices) -> list[str]:
         """What each limit is called when it binds on that side."""
@@ -48,13 +86,11 @@ class Limits:
         names, element = labels(case), self.element[limit]
         if self.kind[limit] == Kind.INTERFACE:
             return f"Interface {names.interfaces[element]}" + ("" if side > 0 else " (reverse)")
-        line = (names.branches if side > 0 else names.reversed_branches)[element]
-        noun = "transformer" if names.transformers[element] else "line"
-        return (
-            f"{noun.capitalize()} {line}"
-            if self.kind[limit] == Kind.RATING
-            else f"Angle limit of {noun} {line}"
-        )
+        line = names.line(element, reverse=side < 0)
+        if self.kind[limit] == Kind.ANGLE:
+            return f"Angle limit of {line}"
+        after = f" on loss of {self.outage_names[outage]}" if (outage := self.outage[limit]) >= 0 else ""
+        return f"{line[0].upper()}{line[1:]}{after}"
 
 
 def find_limits(case: Case, flows: Flows) -> Limits:
@@ -73,11 +109,14 @@ def find_limits(case: Case, flows: Flows) -> Limits:
         shape=(len(measures), branches * flows.per_branch),
     )
     return Limits(
-        kind=np.repeat(np.arange(len(Kind)), [len(parts[0][0]), len(parts[1][0]), interfaces]),
+        kind=np.repeat(
+            [Kind.RATING, Kind.ANGLE, Kind.INTERFACE], [len(parts[0][0]), len(parts[1][0]), interfaces]
+        ),
         element=np.concatenate([measures % max(branches, 1), np.arange(interfaces)]),
         weights=sparse.vstack([own_measure, interface_weights], format="csr"),
         lower=np.concatenate([lower, column(case, "interfaces", "min_mw")]),
         upper=np.concatenate([upper, column(case, "interfaces", "max_mw")]),
+        outage=np.full(len(measures) + interfaces, -1),
     )
 
 

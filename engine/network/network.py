@@ -21,7 +21,8 @@ class Network:
     splits its flow as if their reactances were tiny and equal.
     """
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, without: Indices | None = None) -> None:
+        """`without` are branches to leave out, as after an outage."""
         self.base_mva = case.base_mva
         self.live_buses: Mask = column(case, "buses", "in_service")
         self.starts = positions(case, "branches", "from_bus")
@@ -29,6 +30,8 @@ class Network:
         self.live_branches: Mask = (
             column(case, "branches", "in_service") & self.live_buses[self.starts] & self.live_buses[self.ends]
         )
+        if without is not None:
+            self.live_branches[without] = False
         self.size = len(self.live_buses)
         self.incidence = _incidence(self.starts, self.ends, self.live_branches, self.size)
         self.island, self.references = self._find_islands(column(case, "buses", "reference"))

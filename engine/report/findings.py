@@ -74,12 +74,17 @@ def _spread(clearing: Clearing, cheapest: int, dearest: int) -> str:
     limits = clearing.constraints[binding.twin == binding.twin[main]]
     one, are_flows = len(limits) == 1, (limits["kind"] != "angle").all()
     state = f"{'is' if one else 'are'} {'full' if are_flows else 'reached'}"
-    culprit = listed(limits["constraint"].tolist(), 2)
+    culprit = named = listed(limits["constraint"].tolist(), 2)
+    if one and (outage := limits["outage"].iloc[0]):
+        culprit = culprit.removesuffix(f" on loss of {outage}")
+        state = (
+            f"would be {'overloaded' if limits['overload_mw'].iloc[0] > 1e-6 else 'full'} on loss of {outage}"
+        )
     losses = f" Losses account for {dollars(by_losses)}." if abs(by_losses) >= HALF_CENT else ""
     priced = int(np.count_nonzero(binding.shadow_prices > 1e-6))
     if priced <= len(limits):
         return f"{culprit} {state}, so {effect}.{losses}"
-    return f"{priced:,} limits bind, so {effect}. {culprit} {'is' if one else 'are'} the main cause.{losses}"
+    return f"{priced:,} limits bind, so {effect}. {named} {'is' if one else 'are'} the main cause.{losses}"
 
 
 def explanation_finding(explanation: PriceExplanation) -> str:

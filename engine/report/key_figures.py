@@ -35,6 +35,13 @@ SURPLUS = {
         "Prices charge for marginal losses, which are about twice the average ones. This is the excess.",
     ),
 }
+_OPTIONAL_TOTALS = {
+    "security_cost": (
+        "Cost of security",
+        "The cost, with any shortage, less that of a clearing without N-1.",
+    ),
+    "reserve_payment": ("Reserve payment", "What units receive for holding reserve."),
+}
 
 
 def surplus_figure(clearing: Clearing, part: str) -> KeyFigure:
@@ -58,6 +65,11 @@ def clearing_totals(clearing: Clearing) -> list[KeyFigure]:
         *([losses] if summary["model"] != "dc" else []),
         KeyFigure("Cost", f"{dollars(summary['cost'], 0)}/h", "Offered cost, less the value of bids served."),
         surplus_figure(clearing, "congestion_rent"),
+        *(
+            KeyFigure(label, f"{dollars(summary[key], 0)}/h", help)
+            for key, (label, help) in _OPTIONAL_TOTALS.items()
+            if key in summary
+        ),
     ]
 
 

@@ -21,7 +21,17 @@ from .network_links import (
     flow_links,
     plain_links,
 )
-from .theme import LOW_TO_HIGH, NEUTRAL, ColourRange, amount, colour_marker, colour_range, literal, new_figure
+from .theme import (
+    LOW_TO_HIGH,
+    NEUTRAL,
+    NONE_TO_MUCH,
+    ColourRange,
+    amount,
+    colour_marker,
+    colour_range,
+    literal,
+    new_figure,
+)
 
 ALL_VALUES_UP_TO = 15
 _NAMES_UP_TO = 150
@@ -59,6 +69,8 @@ def imbalance_colouring(case: Case, buses: pd.DataFrame) -> Colouring:
     """From the `buses` of an InfeasibleError."""
     net = (buses["short_mw"] - buses["surplus_mw"]).set_axis(pd.Index(buses["bus"]))
     values = net.reindex(column(case, "buses", "bus")).to_numpy(np.float64)
+    if buses.empty:
+        return Colouring(column(case, "buses", "load_mw"), "Load in the case", "MW", 1, NONE_TO_MUCH)
     if not buses["surplus_mw"].any():
         return Colouring(values, "Shortage", "MW", 1, LOW_TO_HIGH[2:])
     if not buses["short_mw"].any():

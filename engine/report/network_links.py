@@ -183,6 +183,8 @@ def _out_of_service(links: Links, rows: Indices) -> list[Trace]:
 def _branch_texts(clearing: Clearing, rows: Indices) -> list[str]:
     case, notes, texts = clearing.case, _interface_notes(clearing), []
     ends = positions(case, "branches", "from_bus"), positions(case, "branches", "to_bus")
+    after_outage = clearing.constraints[clearing.constraints["kind"] == "post_outage"]
+    outages = after_outage.groupby("element")["outage"].agg(list)
     for row, branch in zip(rows, clearing.branches.iloc[rows].to_dict("records"), strict=True):
         lines = [
             f"<b>Line {literal(branch['name'])}</b>",
@@ -193,6 +195,7 @@ def _branch_texts(clearing: Clearing, rows: Indices) -> list[str]:
         if branch["losses_mw"] > _NO_FLOW:
             lines.append(f"{megawatts(branch['losses_mw'])} lost")
         if branch["binding"]:
+            lines += [f"Full on loss of {literal(outage)}" for outage in outages.get(row + 1, [])[:3]]
             lines.append(f"Binding: shadow price {dollars(branch['shadow_price'])}/MWh")
         texts.append("<br>".join(lines + notes.get(int(row), [])))
     return texts

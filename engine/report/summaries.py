@@ -75,8 +75,11 @@ def money_sentence(clearing: Clearing) -> str:
     )
     if not paid:
         return "No money changes hands."
-    sentence = listed(paid)
-    return f"{sentence[0].upper()}{sentence[1:]}. That leaves {listed(left) or 'no congestion rent'}."
+    sentence, payment = listed(paid), clearing.summary.get("reserve_payment")
+    reserve = f" On top of that, units receive {dollars(payment, 0)}/h for reserve." if payment else ""
+    return (
+        f"{sentence[0].upper()}{sentence[1:]}. That leaves {listed(left) or 'no congestion rent'}.{reserve}"
+    )
 
 
 def losses_sentence(clearing: Clearing) -> str:

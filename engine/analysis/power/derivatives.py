@@ -45,7 +45,7 @@ def responses(solution: Solution) -> Responses:
     falls = active.system.price_falls(solution.program.grid.shift_factors(active.rows))
     total = np.divide(1.0, falls, out=np.full(size, np.inf), where=falls > 0)
     slope, bus = blocks.slope[active.marginal], blocks.bus[active.marginal]
-    at_one_bus, flat = blocks.source[active.marginal] != Source.DC_LINE, slope == 0
+    at_one_bus, flat = blocks.at_one_bus[active.marginal], slope == 0
     give = np.divide(1.0, slope, out=np.zeros(len(slope)), where=~flat)
     losses = active.system.flat_losses()
     losses[losses < _NONE**2 * give.sum()] = 0.0

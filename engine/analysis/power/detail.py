@@ -36,10 +36,10 @@ class Detail:
 def enabling_limit(curve: Curve, choice: Choice) -> str:
     """The limit that does most to lift the units' prices above those of idle rivals, or "" if none does."""
     solution, found = curve.solution, curve.walk
-    grid, count = solution.program.grid, solution.program.blocks
+    grid, count = found.program.grid, found.program.blocks
     if not found.segments and not found.bottom.ray:
         return ""
-    now = then = solution.point.multiplier[count:]
+    now = then = solution.point.padded(count + grid.rows).multiplier[count:]
     if found.segments:
         segment = next((s for s in found.segments if s.end >= choice.level - 1e-7), found.segments[-1])
         then = segment.row_prices_at(choice.level, grid.rows)
@@ -54,7 +54,7 @@ def enabling_limit(curve: Curve, choice: Choice) -> str:
         return _enabling_dc_line(solution, grid.prices(then - now)) or _steepening_limit(curve)
     limit = np.array([np.argmax(adds)])
     sides = -np.sign((then if then[grid.islands + limit] else now)[grid.islands + limit]).astype(np.intp)
-    return solution.market.limits.names(solution.market.case, limit, sides)[0]
+    return curve.line.market.limits.names(solution.market.case, limit, sides)[0]
 
 
 def _enabling_dc_line(solution: Solution, price_rise: Vector) -> str:
@@ -105,7 +105,10 @@ def outcome(profit: Profit) -> dict[str, Any]:
 
 def _curve_table(curve: Curve) -> pd.DataFrame:
     """Each vertex, with what changes there as the output rises."""
-    found, narrator = curve.walk, Narrator(curve.solution.market, curve.line.pinned)
+    found, narrator = (
+        curve.walk,
+        Narrator(curve.solution.market.changed(limits=curve.line.market.limits), curve.line.pinned),
+    )
     events = {
         after.start: listed(narrator.event(before, after).phrases, 4)
         for before, after in pairwise(found.segments)

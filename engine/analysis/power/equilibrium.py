@@ -1,7 +1,7 @@
 """Equilibria among chosen firms, checked for profitable deviations."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -11,6 +11,7 @@ import pandas as pd
 from ...arrays import Indices, Vector
 from ...case import column, labels, positions
 from ...clearing import Clearing
+from ...clearing.caveats import assumptions
 from ...clearing.market import Market
 from ...clearing.models import solve_market
 from ...clearing.outcomes import Deadline, user_errors
@@ -69,9 +70,8 @@ def equilibrium(
     given = dc_solution(clearing, price_cap).market
     if kind not in _GAMES:
         raise InputError(f"There is no kind of equilibrium {kind!r}. Choose 'sfe' or 'cournot'.")
-    market = Market(given.case, "dc", 1.0, min(price_cap, given.shortage_price or np.inf)).with_load(
-        given.load
-    )
+    rules = replace(given.rules, shortage_price=min(price_cap, given.shortage_price or np.inf))
+    market = Market(given.case, rules, given.outages).with_load(given.load)
     everyone, deadline = Firms(market), Deadline()
     chosen, notes = _players(market, everyone, firms)
     if clearing.summary["max_lmp"] > price_cap:
@@ -114,7 +114,12 @@ def equilibrium(
     notes += _caveats(game, summary, tempted)
     buses = bus_frame(result).assign(lmp=result.prices, competitive_lmp=competitive.prices)
     return Equilibrium(
-        summary, (*notes, _REACH, *market.case.warnings), units, table, buses, _iteration_table(game, history)
+        summary,
+        (*notes, *assumptions(market), _REACH, *market.case.warnings),
+        units,
+        table,
+        buses,
+        _iteration_table(game, history),
     )
 
 

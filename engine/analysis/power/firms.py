@@ -7,6 +7,7 @@ from ...arrays import Indices
 from ...case import column, find_row, labels
 from ...clearing import Clearing, solution_of
 from ...clearing.market import Market
+from ...clearing.rules import require_energy_only
 from ...clearing.solution import Solution
 from ...errors import InputError
 from ...text import listed
@@ -16,6 +17,7 @@ def dc_solution(clearing: Clearing, price_cap: float) -> Solution:
     solution = solution_of(clearing)
     if solution.market.model != "dc":
         raise InputError("Residual demand is exact only in the DC model. Clear the case without losses.")
+    require_energy_only(solution.market.rules, "Residual demand")
     if not 0 < price_cap < np.inf:
         raise InputError(f"The price cap must be a finite number above 0, but is {price_cap}.")
     return solution

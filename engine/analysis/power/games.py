@@ -64,7 +64,9 @@ class SupplyFunctions(Game):
         added = np.zeros(len(blocks))
         added[mine] = markups[blocks.element[mine]]
         offers = replace(blocks, price=blocks.price + added * blocks.origin, slope=blocks.slope + added)
-        self.solution = solve_market(self._market.changed(blocks=offers), self._deadline, self.solution.side)
+        self.solution = solve_market(
+            self.solution.market.changed(blocks=offers), self._deadline, self.solution.side
+        )
         return gap
 
     def _response(self, firm: Indices) -> Vector:
@@ -100,7 +102,7 @@ class Cournot(Game):
             x[blocks_of(self._market, unit)] = CostCurve.offered(self._market, unit).filled(
                 np.array([output])
             )[0]
-        market = with_blocks_pinned(self._market, self._pinned, x)
+        market = with_blocks_pinned(self.solution.market, self._pinned, x)
         self.solution = solve_market(market, self._deadline, self.solution.side)
         self.strategy = self.solution.dispatch[self.units]
 

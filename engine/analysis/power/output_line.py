@@ -42,7 +42,7 @@ class OutputLine(Line):
         self.present = float(solution.dispatch[units][shares != 0].sum())
         self.pinned = blocks_of(market, units)
         self._outputs = solution.dispatch[units]
-        self._market = with_blocks_pinned(market, self.pinned, solution.x)
+        self.market = with_blocks_pinned(market, self.pinned, solution.x)
         self._injection = np.bincount(self.buses, shares, market.network.size)
 
     def outputs_at(self, levels: Vector) -> Vector:
@@ -50,8 +50,8 @@ class OutputLine(Line):
         return np.asarray(self._outputs + np.outer(levels - self.present, self.shares))
 
     def market_at(self, level: float) -> Market:
-        supply = self._market.fixed_supply + (level - self.present) * self._injection
-        return self._market.changed(fixed_supply=supply)
+        supply = self.market.fixed_supply + (level - self.present) * self._injection
+        return self.market.changed(fixed_supply=supply)
 
     def direction(self, zeros: Inputs, level: float) -> Inputs:
         zeros.injection[:] = self._injection

@@ -13,7 +13,6 @@ from scipy.linalg import null_space
 
 from ...arrays import Indices, Matrix, Vector
 from ...case import labels, positions
-from ...clearing.blocks import Source
 from ...clearing.solution import Solution
 from .output_line import blocks_of
 
@@ -96,7 +95,7 @@ def regression(solution: Solution, unit: int) -> Regression:
     found, is_limit = fit(target, regressors, weights), rows >= islands
 
     blocks, names = market.blocks, labels(market.case)
-    on_line = blocks.source[rivals] == Source.DC_LINE
+    on_line = ~blocks.at_one_bus[rivals]
     places = np.where(on_line, market.block_names(rivals), [names.buses[row] for row in blocks.bus[rivals]])
     limit_names = market.limits.names(market.case, rows[is_limit] - islands, sides[is_limit])
     each = pd.DataFrame(

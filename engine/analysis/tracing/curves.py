@@ -94,11 +94,17 @@ def flows(walk: Walk, market: Market, branches: Indices) -> Matrix:
     return found
 
 
-def cost_at(market: Market, segment: Segment, level: float) -> tuple[float, float, float]:
-    """The offered cost ($/h), its slope ($/MWh), and the MW unserved or spilled."""
+def cost_at(market: Market, segment: Segment, level: float) -> tuple[float, float, float, float]:
+    """The offered cost ($/h), its slope ($/MWh), the MW unserved or spilled, and the MW of overload."""
     blocks, x = market.blocks, segment.blocks_at(level)
     offered = blocks.source <= Source.DC_LINE
     cost = market.units.base_cost.sum() + market.dc_lines.base_cost.sum()
     cost += (x * (blocks.price + blocks.slope * x / 2))[offered].sum()
     offers = ((blocks.price + blocks.slope * x) * offered)[segment.marginal]
-    return float(cost), float(offers @ segment.x[1]), float(x[~offered].sum())
+    overload = blocks.source == Source.OVERLOAD
+    return (
+        float(cost),
+        float(offers @ segment.x[1]),
+        float(x[~offered & ~overload].sum()),
+        float(x[overload].sum()),
+    )

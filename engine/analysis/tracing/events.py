@@ -20,6 +20,7 @@ _DOINGS = {
     "dc_line": ("comes off its limit", "reaches its minimum flow", "fills"),
     "unserved": ("becomes marginal", "falls to zero", "reaches all of its load"),
     "spilled": ("becomes marginal", "falls to zero", "reaches all of its supply"),
+    "overload": ("begins", "ends", "ends"),
 }
 _PLURAL = {"is": "are", "its": "their", "reaches": "reach"}
 

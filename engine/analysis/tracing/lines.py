@@ -5,18 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Vector
+from ...arrays import Mask, Vector
 from ...case import Case, column, edited, labels
 from ...clearing.blocks import Source
 from ...clearing.market import Market
 from ...clearing.program import Inputs
+from ...clearing.rules import Rules
+from ...clearing.solution import Solution
 from ...errors import InputError
 from ...network.limits import Kind
 
 
 class Line(ABC):
-    """Markets that share their blocks and limits, and whose inputs are linear between `knots`."""
+    """Markets that share their blocks and limits, and whose inputs are linear between `knots`.
 
+    Under N-1 security, the limits grow as a walk finds post-outage ones.
+    """
+
+    market: Market
+    """One of the markets, for its blocks and limits."""
     present: float
     """The level of the case as it stands."""
     subject: str
@@ -29,6 +36,15 @@ class Line(ABC):
     @abstractmethod
     def direction(self, zeros: Inputs, level: float) -> Inputs:
         """The change of inputs per MW, near a level that is not a knot, filled into `zeros`."""
+
+    def start_from(self, solution: Solution) -> None:
+        """Take on the post-outage limits that solving one of the markets has added."""
+        self.market = self.market.changed(
+            limits=solution.market.limits, first_grid=solution.market.first_grid
+        )
+
+    def post_outage_ratings(self, level: float) -> Vector:
+        return self.market.post_outage_ratings
 
     def has_gone_far_enough(self, prices: Vector) -> bool:
         """Whether a walk may end with the segment that starts at these bus prices."""
@@ -45,7 +61,7 @@ class LoadLine(Line):
 
     def __init__(self, market: Market, pattern: Vector, span: tuple[float, ...] = ()) -> None:
         self.pattern, self.present = pattern, float(market.load.sum())
-        self._market = market
+        self.market = market
         self._room = [self.load_at(level) for level in span]
         self._blocks = self.market_at(self.present).blocks
         if market.shortage_price is not None:
@@ -54,11 +70,11 @@ class LoadLine(Line):
             self.knots = np.unique((self.present - market.load[moving] / pattern[moving]).round(7))
 
     def load_at(self, level: float) -> Vector:
-        load = self._market.load + self.pattern * (level - self.present)
-        return np.where(np.abs(load) > 1e-12 * np.abs(self._market.load), load, 0.0)
+        load = self.market.load + self.pattern * (level - self.present)
+        return np.where(np.abs(load) > 1e-12 * np.abs(self.market.load), load, 0.0)
 
     def market_at(self, level: float) -> Market:
-        return self._market.with_load(self.load_at(level), [self._market.load, *self._room])
+        return self.market.with_load(self.load_at(level), [self.market.load, *self._room])
 
     def direction(self, zeros: Inputs, level: float) -> Inputs:
         blocks, load = self._blocks, self.load_at(level)
@@ -74,27 +90,52 @@ class RatingLine(Line):
 
     NEVER_REACHED = 1e12
 
-    def __init__(self, case: Case, branch: int, load_scale: float, shortage_price: float | None) -> None:
+    def __init__(self, case: Case, branch: int, rules: Rules) -> None:
         self.branch, self.present = branch, float(column(case, "branches", "rating_mw")[branch])
         # Built with a vast rating, the market keeps the row, and the angle limits that a rating would hide.
-        vast = edited(case, "branches", [branch], rating_mw=self.NEVER_REACHED)
-        self._market = Market(vast, "dc", load_scale, shortage_price)
-        if not self._market.network.live_branches[branch]:
+        self.market = Market(edited(case, "branches", [branch], rating_mw=self.NEVER_REACHED), rules)
+        if not self.market.network.live_branches[branch]:
             raise InputError(
                 f"Branch {labels(case).branches[branch]} is out of service, so its rating has no effect."
             )
-        noun = "transformer" if labels(case).transformers[branch] else "line"
-        self.subject = f"the rating of {noun} {labels(case).branches[branch]}"
-        limits = self._market.limits
-        self._own = (limits.kind == Kind.RATING) & (limits.element == branch)
+        self.subject = f"the rating of {labels(case).line(branch)}"
+        self.holds_after_outages = rules.n_1 and bool(
+            np.isnan(column(case, "branches", "emergency_rating_mw")[branch])
+        )
+
+    def needed_for(self, flows: Vector) -> float:
+        """The least rating that allows these flows."""
+        needed = abs(float(flows[self.branch]))
+        if self.market.outages and self.holds_after_outages:
+            allowed = np.where(np.arange(len(flows)) == self.branch, needed, np.inf)
+            return float(
+                np.abs(self.market.outages.worst(flows, allowed).weights @ flows).max(initial=needed)
+            )
+        return needed
+
+    def _own_bounds(self) -> tuple[Mask, Mask]:
+        """The limits whose lower bound is the rating, and those whose upper bound is."""
+        limits = self.market.limits
+        kinds = [Kind.RATING, Kind.POST_OUTAGE][: 1 + self.holds_after_outages]
+        own = np.isin(limits.kind, kinds) & (limits.element == self.branch)
+        return own & np.isfinite(limits.lower), own & np.isfinite(limits.upper)
+
+    def post_outage_ratings(self, level: float) -> Vector:
+        ratings = self.market.post_outage_ratings.copy()
+        if self.holds_after_outages:
+            ratings[self.branch] = level
+        return ratings
 
     def market_at(self, level: float) -> Market:
-        market, limits = self._market, self._market.limits
-        lower, upper = np.where(self._own, -level, limits.lower), np.where(self._own, level, limits.upper)
-        case = edited(market.case, "branches", [self.branch], rating_mw=level)
-        return market.changed(case=case, limits=replace(limits, lower=lower, upper=upper))
+        limits, (below, above) = self.market.limits, self._own_bounds()
+        lower, upper = np.where(below, -level, limits.lower), np.where(above, level, limits.upper)
+        return self.market.changed(
+            case=edited(self.market.case, "branches", [self.branch], rating_mw=level),
+            limits=replace(limits, lower=lower, upper=upper),
+            post_outage_ratings=self.post_outage_ratings(level),
+        )
 
     def direction(self, zeros: Inputs, level: float) -> Inputs:
-        variable = len(zeros.lower) - len(self._own) + np.flatnonzero(self._own)
-        zeros.lower[variable], zeros.upper[variable] = -1.0, 1.0
+        first, (below, above) = len(zeros.lower) - len(self.market.limits), self._own_bounds()
+        zeros.lower[first:][below], zeros.upper[first:][above] = -1.0, 1.0
         return zeros

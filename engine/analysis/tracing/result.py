@@ -11,10 +11,9 @@ import pandas as pd
 from ...arrays import Indices
 from ...case import Case, column, find_buses, find_row, labels
 from ...clearing import Clearing
-from ...clearing.active_set import ActiveSet
+from ...clearing.caveats import assumptions
+from ...clearing.models import solve_market
 from ...clearing.outcomes import Deadline, user_errors
-from ...clearing.solution import Solution
-from ...clearing.solve import solve
 from ...errors import InputError
 from ...network.limits import Kind
 from ...text import counted, dollars, megawatts
@@ -58,7 +57,10 @@ class Trace:
         return {
             "case": self.case.name,
             "parameter": walk.line.subject,
-            "shortage_price": self._market.shortage_price,
+            **{
+                name: getattr(self._market.rules, name)
+                for name in ("shortage_price", "n_1", "overload_price")
+            },
             "present_mw": walk.line.present,
             "from_mw": walk.bottom.level,
             "to_mw": walk.top.level,
@@ -77,7 +79,7 @@ class Trace:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return (*self._notes, *self._caveats(), *self.case.warnings)
+        return (*self._notes, *self._caveats(), *assumptions(self._market), *self.case.warnings)
 
     def _caveats(self) -> Iterator[str]:
         walk, grid = self._walk, self._walk.program.grid
@@ -89,7 +91,7 @@ class Trace:
                 f"{counted(len(walk.hops), 're-solve')}. "
                 f"Any segment shorter than {max(walk.hops):g} MW at such a point is missing."
             )
-        if loose := sum(segment.may_have_price_range(grid) for segment in walk.segments):
+        if loose := sum(segment.may_have_price_range(walk.program) for segment in walk.segments):
             yield (
                 f"In {counted(loose, 'segment')}, more limits are reached than the prices need, so "
                 "some prices "
@@ -117,10 +119,13 @@ class Trace:
         table = tables.segment_table(self._walk, self._narrator, self._survey)
         if isinstance(self._walk.line, LoadLine):
             return table
-        penalty, now = self._market.shortage_price or 0.0, self._present_cost
+        rules, now = self._market.rules, self._present_cost
         return table.assign(
             **{
-                f"saving_{end}": now - table[f"cost_{end}"] - penalty * table[f"given_up_{end}"]
+                f"saving_{end}": now
+                - table[f"cost_{end}"]
+                - (rules.shortage_price or 0.0) * table[f"given_up_{end}"]
+                - (rules.overload_price or 0.0) * table.get(f"overload_{end}", 0.0)
                 for end in ("start", "end")
             }
         )
@@ -189,10 +194,7 @@ class Trace:
     def clearing_at(self, mw: float) -> Clearing:
         """The whole clearing at any traced level, from its segment's active set."""
         market = self._walk.line.market_at(mw := self._within(mw))
-        program = market.program()
-        with user_errors():
-            active: ActiveSet = solve(program, Deadline(), guess=self._segment_at(mw).side(program))
-        return Clearing(Solution.of(market, active))
+        return Clearing(solve_market(market, Deadline(), self._segment_at(mw).side(self._walk.program)))
 
     def why(self, mw: float) -> LevelExplanation:
         """What ends the segment that holds this level or, at a critical level, the one below it."""
@@ -226,8 +228,9 @@ class Trace:
         return self._total_cost(min(walk.line.present, walk.top.level)) if known else np.nan
 
     def _total_cost(self, level: float) -> float:
-        cost, _, given_up = curves.cost_at(self._market, self._segment_at(level), level)
-        return cost + given_up * (self._market.shortage_price or 0.0)
+        cost, _, given_up, overload = curves.cost_at(self._market, self._segment_at(level), level)
+        rules = self._market.rules
+        return cost + given_up * (rules.shortage_price or 0.0) + overload * (rules.overload_price or 0.0)
 
     def _within(self, level: float) -> float:
         low, high = self._walk.bottom.level, self._walk.top.level

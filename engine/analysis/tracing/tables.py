@@ -58,7 +58,7 @@ def segment_table(walk: Walk, narrator: Narrator, prices: Survey) -> pd.DataFram
         [curves.cost_at(narrator.market, s, level) for s, level in zip(walk.segments, levels, strict=True)]
         for levels in (start, end)
     ]
-    cost, slope, given_up = np.array(costs).reshape(2, -1, 3).transpose(2, 0, 1)
+    cost, slope, given_up, overload = np.array(costs).reshape(2, -1, 4).transpose(2, 0, 1)
     return pd.DataFrame(
         {
             "segment": np.arange(1, len(start) + 1),
@@ -71,6 +71,7 @@ def segment_table(walk: Walk, narrator: Narrator, prices: Survey) -> pd.DataFram
             **_start_and_end("cost", cost),
             **_start_and_end("cost_slope", slope),
             **_start_and_end("given_up", given_up),
+            **(_start_and_end("overload", overload) if narrator.market.rules.allows_overloads else {}),
         }
     )
 
@@ -176,7 +177,7 @@ def constraint_table(walk: Walk, narrator: Narrator) -> pd.DataFrame:
         order = np.argsort(segment.rows)
         order = order[segment.rows[order] >= grid.islands]
         sides = segment.row_sides[order]
-        twins = find_twins(grid, segment.rows[order] - grid.islands, sides)
+        twins = find_twins(walk.program, segment.rows[order] - grid.islands, sides)
         prices = [
             share(-sides * (segment.at(level) @ segment.y)[order], *twins)
             for level in (segment.start, segment.end)

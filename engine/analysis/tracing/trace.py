@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ...clearing import Clearing, solution_of
 from ...clearing.market import Market
 from ...clearing.models import solve_market
 from ...clearing.outcomes import Deadline, user_errors
+from ...clearing.rules import Rules, require_energy_only
 from ...clearing.solution import Solution
 from ...errors import InfeasibleError, InputError
 from ...text import listed, megawatts
@@ -19,6 +21,10 @@ from .load_range import furthest_load
 from .patterns import growth_shares
 from .result import Trace
 from .walk import BEYOND, Progress, Walk, walk
+
+_ONLY_NORMAL_RATING = (
+    "Only the normal rating changes. The emergency rating, which holds after an outage, stays."
+)
 
 
 def trace_load(
@@ -31,6 +37,8 @@ def trace_load(
     buses: Iterable[int | str] | None = None,
     load_scale: float | None = None,
     shortage_price: float | None = None,
+    n_1: bool | None = None,
+    overload_price: float | None = None,
     progress: Progress | None = None,
 ) -> Trace:
     """Every critical level of total load between `from_mw` and `to_mw`, in either order.
@@ -42,10 +50,13 @@ def trace_load(
     settings and saves the first solve. `progress` is called with the MW reached and the segments so far.
     """
     deadline, outages = Deadline(), list(outages)
-    case, load_scale, shortage_price, solved = _settings(source, load_scale, shortage_price)
+    case, rules, solved = _settings(
+        source, load_scale=load_scale, shortage_price=shortage_price, n_1=n_1, overload_price=overload_price
+    )
+    shortage_price = rules.shortage_price
     chosen = None if buses is None else find_buses(case, buses)
     if solved is None or outages:
-        solved, market = None, Market(with_outages(case, outages), "dc", load_scale, shortage_price)
+        solved, market = None, Market(with_outages(case, outages), rules)
     else:
         market = solved.market
     shares, notes = growth_shares(market, pattern)
@@ -65,6 +76,7 @@ def trace_load(
         anchor = min(max(present, span[0]), span[1])
         if not (solved and anchor == present and len(line.market_at(present).blocks) == len(market.blocks)):
             anchor, solved = _feasible_load(line, anchor, span, deadline)
+        line.start_from(solved)
         found = walk(line, solved.active, anchor, span, deadline, progress)
     return Trace(found, [*notes, *_close(found, first), *_turned_negative(found, line)], chosen)
 
@@ -79,6 +91,8 @@ def trace_rating(
     buses: Iterable[int | str] | None = None,
     load_scale: float | None = None,
     shortage_price: float | None = None,
+    n_1: bool | None = None,
+    overload_price: float | None = None,
     progress: Progress | None = None,
 ) -> Trace:
     """The same curves against the rating of the branch with this number or name.
@@ -86,37 +100,40 @@ def trace_rating(
     By default they run from the least feasible rating to past the one at which it no longer binds.
     """
     deadline = Deadline()
-    case, load_scale, shortage_price, _ = _settings(source, load_scale, shortage_price)
+    case, rules, _ = _settings(
+        source, load_scale=load_scale, shortage_price=shortage_price, n_1=n_1, overload_price=overload_price
+    )
     chosen = None if buses is None else find_buses(case, buses)
     case = with_outages(case, outages)
     row = find_row(case, "branches", branch)
     _check_levels("rating", from_mw, to_mw)
     last = math.inf if to_mw is None else to_mw
     span = min(from_mw, last), max(from_mw, last)
-    line = RatingLine(case, row, load_scale, shortage_price)
+    line = RatingLine(case, row, rules)
     with user_errors():
         # The loosest rating is feasible if any is, and leaves the flow that an unlimited line would carry.
-        flow = abs(solve_market(line.market_at(min(span[1], line.NEVER_REACHED)), deadline).flows[row])
-        anchor = min(max(flow + 1, span[0]), span[1])
-        found = walk(
-            line, solve_market(line.market_at(anchor), deadline).active, anchor, span, deadline, progress
-        )
-    return Trace(found, [*_close(found, None), *_in_parallel(line.market_at(anchor), row)], chosen)
+        flows = solve_market(line.market_at(min(span[1], line.NEVER_REACHED)), deadline).flows
+        anchor = min(max(line.needed_for(flows) + 1, span[0]), span[1])
+        solved = solve_market(line.market_at(anchor), deadline)
+        line.start_from(solved)
+        found = walk(line, solved.active, anchor, span, deadline, progress)
+    notes = [_ONLY_NORMAL_RATING] * (rules.n_1 and not line.holds_after_outages)
+    return Trace(found, [*_close(found, None), *notes, *_in_parallel(line.market_at(anchor), row)], chosen)
 
 
-def _settings(
-    source: Case | Clearing, load_scale: float | None, shortage_price: float | None
-) -> tuple[Case, float, float | None, Solution | None]:
+def _settings(source: Case | Clearing, **settings: Any) -> tuple[Case, Rules, Solution | None]:
+    given = {name: value for name, value in settings.items() if value is not None}
     if isinstance(source, Case):
-        return source, 1.0 if load_scale is None else load_scale, shortage_price, None
+        return source, Rules(**given), None
     solution = solution_of(source)
     if solution.market.model != "dc":
         raise InputError("Tracing is exact only in the DC model. Give it the case, or a DC clearing.")
-    if load_scale is not None or shortage_price is not None:
+    require_energy_only(solution.market.rules, "Tracing")
+    if given:
         raise InputError(
-            "A clearing brings its own load scale and shortage price. Give the case to set others."
+            "A clearing brings its own load scale and other settings. Give the case to set others."
         )
-    return source.case, solution.market.load_scale, solution.market.shortage_price, solution
+    return source.case, solution.market.rules, solution
 
 
 def _check_levels(subject: str, start: float | None, end: float | None) -> None:
@@ -142,7 +159,7 @@ def _feasible_load(
             return middle, solve_market(line.market_at(middle), deadline)
         served = "no load" if math.isnan(least) else f"only {megawatts(least)} to {megawatts(most)}"
         message = f"Along this pattern, {served} can be served. At {megawatts(first)}: {error}"
-        raise InfeasibleError(message, error.buses, error.constraints) from None
+        raise InfeasibleError(message, error.buses, error.constraints, error.remedies) from None
 
 
 def _close(found: Walk, asked_from: float | None) -> Iterator[str]:

@@ -11,10 +11,10 @@ from ...clearing.active_set import ActiveSet
 from ...clearing.outcomes import AbandonedError, Deadline, InfeasibleProgramError
 from ...clearing.path import Step, follow
 from ...clearing.program import FREE, LOWER, UPPER, Inputs, Point, Program
+from ...clearing.security import Breaches, breaches, watching
 from ...clearing.solve import solve
 from ...clearing.ties import TIGHT
 from ...errors import SolverError
-from ...network.grid import Grid
 from .lines import Line
 
 SHORTEST = 1e-7
@@ -22,6 +22,9 @@ SHORTEST = 1e-7
 
 BEYOND = 1.25
 """How far a walk that nothing stops is shown, as a multiple of the last level that matters."""
+
+_FAR = 1e6
+"""How far along an endless step, in MW, post-outage limits are looked for."""
 
 _HOPS = (1e-5, 1e-4, 1e-3, 1e-2)
 """How far past a point, in MW, to solve afresh if the path cannot get beyond it."""
@@ -86,12 +89,12 @@ class Segment:
         shift = np.array([self.at(level), [0.0, 1.0]])
         return replace(self, start=level, x=shift @ self.x, y=shift @ self.y)
 
-    def may_have_price_range(self, grid: Grid) -> bool:
+    def may_have_price_range(self, program: Program) -> bool:
         """Whether a marginal block, or a limit that is no twin of an active one, rests at a bound."""
         if self.has_idle_block or self.active_rows == len(self.rows):
             return self.has_idle_block
-        active, idle = np.split(self.rows - grid.islands, [self.active_rows])
-        return not np.isin(grid.twins[0][idle], grid.twins[0][active[active >= 0]]).all()
+        active, idle = np.split(self.rows - program.grid.islands, [self.active_rows])
+        return not np.isin(program.twins[0][idle], program.twins[0][active[active >= 0]]).all()
 
     def has_same_set(self, other: "Segment") -> bool:
         parts = ("block_sides", "rows", "row_sides")
@@ -112,13 +115,20 @@ class Stop:
     side: int = FREE
     failure: str = ""
 
+    def padded(self, program: Program) -> "Stop":
+        return replace(self, ray=self.ray.padded(len(program.inputs.cost))) if self.ray else self
+
 
 @dataclass
 class Walk:
-    """`segments` are contiguous and in rising order, from `bottom` to `top`."""
+    """`segments` are contiguous and in rising order, from `bottom` to `top`.
+
+    `program` has the line's limits, with every post-outage one that was met on the way.
+    """
 
     line: Line
     program: Program
+    anchor: float
     segments: list[Segment] = field(default_factory=list)
     bottom: Stop = field(init=False)
     top: Stop = field(init=False)
@@ -126,6 +136,10 @@ class Walk:
     """The length of each stretch that was crossed by solving afresh."""
     is_open_ended: bool = False
     """Whether the last segment really goes on without end."""
+
+    def watch(self, found: Breaches) -> None:
+        self.line.market = watching(self.line.market, found)
+        self.program = self.line.market_at(self.anchor).program().continuing(self.program)
 
     def close(self, at_least: float) -> None:
         """Cut an endless last segment a little beyond its start, or beyond the given level."""
@@ -148,7 +162,7 @@ def walk(
     progress: Progress | None,
 ) -> Walk:
     """`active` is optimal at the level `anchor`, which lies within `span`."""
-    result, found, stops = Walk(line, active.program), [], []
+    result, found, stops = Walk(line, active.program, anchor), [], []
     for sign, target in zip((-1, 1), span, strict=True):
         leg = _Leg(result, active, anchor, sign, deadline)
         for segment in leg.segments(target):
@@ -156,7 +170,7 @@ def walk(
             if progress:
                 progress(leg.level, len(found))
         stops.append(leg.stop)
-    result.bottom, result.top = stops
+    result.bottom, result.top = (stop.padded(result.program) for stop in stops)
     for segment in sorted(found, key=lambda segment: segment.start):
         last = result.segments[-1] if result.segments else None
         if last and last.has_same_set(segment):
@@ -173,6 +187,7 @@ class _Leg:
         self.result, self.active, self.level, self.sign, self.deadline = result, active, level, sign, deadline
         self.stop = Stop(level)
         self._hop_sizes, self._content = iter(_HOPS), False
+        self._checked: Vector | None = None
 
     def segments(self, target: float) -> Iterator[Segment]:
         line, sign = self.result.line, self.sign
@@ -197,7 +212,10 @@ class _Leg:
         piece = Piece(
             origin, inputs, line.direction(inputs.zeros(), origin + sign * min(abs(end - origin) / 2, 1.0))
         )
+        if len(self.active.side) < len(inputs.cost):
+            self.active = ActiveSet(self.result.program, self.result.program.padded(self.active.side))
         seen: set[int] = set()
+        secure = self.active, origin
         for step in follow(
             self.active, inputs, inputs.zeros().moved(piece.direction, sign), abs(end - origin)
         ):
@@ -205,6 +223,12 @@ class _Leg:
             if step.end - step.start > SHORTEST:
                 if step.is_lost:
                     raise AbandonedError
+                if found := self._breaches(step, piece):
+                    # Take the last stretch again, with the limits that it ran through.
+                    self.result.watch(found)
+                    self.active, self.level = secure
+                    return
+                secure = step.active, origin + sign * step.end
                 seen, self._hop_sizes = set(), iter(_HOPS)
                 yield _segment(step, piece, sign)
                 if self.result.line.has_gone_far_enough(step.point.prices):
@@ -218,19 +242,49 @@ class _Leg:
             if step.blocking_ray:
                 self.stop = Stop(self.level, step.blocking_ray, *next(iter(step.changes.items())))
 
+    def _breaches(self, step: Step, piece: Piece) -> Breaches | None:
+        """Flows are linear along a step, so its ends decide. Its start is new only after a jump."""
+        line, program = self.result.line, step.active.program
+        if line.market.outages is None:
+            return None
+        start = step.point.value[: program.blocks]
+        is_known = self._checked is not None and np.abs(start - self._checked).max(initial=0) < TIGHT
+        for run in (0.0, min(step.end - step.start, _FAR))[int(is_known) :]:
+            level, x = (
+                piece.level + self.sign * (step.start + run),
+                start + run * step.rate.value[: program.blocks],
+            )
+            state = program.grid.state(piece.at(level).injection + program.injections @ x)
+            if found := breaches(
+                line.market, state, x, self.deadline, ratings=line.post_outage_ratings(level)
+            ):
+                return found
+        self._checked = x
+        return None
+
     def _hop(self, target: float) -> None:
         """The last resort: solve again, a little further on."""
         for size in self._hop_sizes:
             level = self.level + self.sign * min(size, abs(target - self.level))
             self.result.hops.append(size)
             try:
-                program = self.result.line.market_at(level).program()
-                self.active = solve(program, self.deadline, guess=self.active.side)
+                self.active = self._solved_at(level)
             except AbandonedError:
                 continue
             self.level = level
             return
         raise SolverError("The solver could not get past this point.")
+
+    def _solved_at(self, level: float) -> ActiveSet:
+        active = self.active
+        while True:
+            market = self.result.line.market_at(level)
+            program = market.program()
+            active = solve(program, self.deadline, guess=program.padded(active.side))
+            x = active.point.value[: program.blocks]
+            if not (found := breaches(market, program.step(x), x, self.deadline)):
+                return active
+            self.result.watch(found)
 
 
 def _segment(step: Step, piece: Piece, sign: int) -> Segment:

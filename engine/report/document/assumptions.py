@@ -49,7 +49,7 @@ def version() -> str:
 
 
 def _setting(name: str, value: Any) -> tuple[str, str]:
-    label = name.replace("_", " ").capitalize()
+    label = "N-1 security" if name == "n_1" else name.replace("_", " ").capitalize()
     if value is None or isinstance(value, bool):
         return label, "None" if value is None else "On" if value else "Off"
     if name.endswith("_price"):

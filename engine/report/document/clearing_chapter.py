@@ -9,7 +9,7 @@ from ...analysis.explain import PriceExplanation
 from ...clearing import Clearing
 from ...errors import InfeasibleError
 from ...text import HALF_CENT
-from .. import loss_figures, money_figures
+from .. import loss_figures, market_findings, money_figures
 from ..findings import clearing_finding, explanation_finding
 from ..headings import RESULTS, Heading
 from ..network_figure import imbalance_colouring, price_colouring
@@ -60,13 +60,14 @@ def parts(dossier: Dossier) -> Iterator[Part]:
     yield from _offers(prices)
     if dossier.settings["model"] != "dc":
         yield from _losses(clearing, dossier.dc)
+    yield from _security_and_reserves(clearing)
     yield from _money(clearing)
 
 
 def _diagnosis(dossier: Dossier, error: InfeasibleError) -> Iterator[Part]:
     buses, limits = error.buses, error.constraints
     if len(buses) or len(limits):
-        note = "The least change of load that makes the case feasible."
+        note = "The least change of load that makes the case feasible." if len(buses) else ""
         colouring = imbalance_colouring(dossier.case, buses)
         yield diagram("Where the market fails", note, dossier.case, colouring, at_fault=limits)
     if len(buses):
@@ -145,6 +146,19 @@ def _losses(clearing: Clearing, dc: Clearing | None) -> Iterator[Part]:
         yield Chart(
             "Each bus's price in the two models", loss_figures.models_figure(both), models_sentence(both)
         )
+
+
+def _security_and_reserves(clearing: Clearing) -> Iterator[Part]:
+    if clearing.summary["n_1"]:
+        yield Subheading("N-1 security")
+        yield Paragraph(market_findings.security_sentence(clearing))
+        note = "For each outage, the sum of the shadow prices of the limits that it fills."
+        yield from bars("The outages that cost most", market_findings.outages_figure(clearing), note)
+    if len(clearing.reserves):
+        yield Subheading("Reserves")
+        yield Paragraph(market_findings.reserves_sentence(clearing))
+        yield from bars("Reserve prices", market_findings.reserve_prices_figure(clearing))
+        yield Table("Requirements", clearing.reserves, market_findings.RESERVE_COLUMNS)
 
 
 def _money(clearing: Clearing) -> Iterator[Part]:

@@ -1,9 +1,8 @@
 """Run all four analyses of a case, and keep each one's result or the reason that it has none."""
 
-import inspect
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
 
@@ -16,6 +15,7 @@ from ...case import Case, column
 from ...clearing import Clearing, clear, solution_of
 from ...clearing.blocks import units_in_service
 from ...clearing.market import Market
+from ...clearing.rules import ENERGY_IN_DC, Rules
 from ...errors import InfeasibleError, InputError, SolverError
 from ...text import listed
 from ..findings import extreme_buses
@@ -38,7 +38,8 @@ class Dossier:
     """Everything that a report says about one case. Made by `analyse`.
 
     `settings` hold every keyword of `clear`, defaults included. `error` is why the case did not
-    clear, if it did not. `dc` is the clearing in the DC model, on which `power` and `growth` rest.
+    clear, if it did not. `dc` is the clearing in the DC model. `power` and `growth` rest on
+    that, without reserves.
     """
 
     case: Case
@@ -89,10 +90,12 @@ def analyse(
     say("Clearing the market…")
     clearing = dc = _clearing_or_failure(cleared)
     if pattern != "proportional":
-        growth_shares(Market(case, "dc", settings["load_scale"]), pattern)
+        growth_shares(Market(case, Rules(load_scale=settings["load_scale"])), pattern)
     if settings["model"] != "dc":
         say("Clearing in the DC model…")
         dc = _clearing_or_failure(partial(cleared, model="dc"))
+
+    energy = _clearing_or_failure(partial(cleared, **ENERGY_IN_DC)) if settings["reserves"] else dc
 
     prices: Prices | Omitted = Omitted(str(clearing))
     split: Split | Omitted = Omitted("The market did not clear, so there are no prices to split.")
@@ -103,12 +106,13 @@ def analyse(
         split = _split(clearing, policy, reference, marginal_losses)
         say("Explaining the prices…")
         prices = Prices(clearing, attempt(partial(offer_stack, clearing)), _explanation(clearing))
-    if isinstance(dc, Clearing):
+    if isinstance(energy, Clearing):
         say("Tracing residual demand…")
-        power = attempt(partial(find_power, dc, price_cap))
+        power = attempt(partial(find_power, energy, price_cap))
     say("Tracing load growth…")
-    changed = {name: value for name, value in settings.items() if value != defaults[name]}
-    growth = attempt(partial(trace_growth, dc if isinstance(dc, Clearing) else case, changed, pattern))
+    growth = attempt(
+        partial(trace_growth, energy if isinstance(energy, Clearing) else case, settings, pattern)
+    )
     return Dossier(
         case,
         settings,
@@ -126,9 +130,7 @@ def analyse(
 
 
 def default_settings() -> dict[str, Any]:
-    """From the signature of `clear`, so that a new setting needs no change here."""
-    _, *keywords = inspect.signature(clear).parameters.values()
-    return {keyword.name: keyword.default for keyword in keywords}
+    return asdict(Rules())
 
 
 def _clearing_or_failure(cleared: Callable[[], Clearing]) -> Clearing | Failure:

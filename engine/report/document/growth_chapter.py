@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...analysis.tracing.result import Trace
 from ...case import column, find_bus
+from ...clearing.rules import left_out
 from ...text import HALF_CENT, counted, megawatts
 from .. import trace_figures
 from ..headings import TRACE
@@ -42,7 +43,7 @@ def finding(dossier: Dossier) -> str:
             f"The present {megawatts(reach.present)} cannot be served, but {megawatts(reach.least)} to "
             f"{megawatts(reach.most)} can."
         )
-    model = "In the DC model:" if dossier.settings["model"] != "dc" else ""
+    model = f"Without {without}:" if (without := left_out(dossier.settings)) else ""
     if bus:
         return sentences(model, lead, headroom_finding(trace, bus))
     most = trace.summary["max_load_mw"]
@@ -53,8 +54,8 @@ def finding(dossier: Dossier) -> str:
 def warnings(dossier: Dossier) -> Iterator[str]:
     if not isinstance(growth := dossier.growth, Growth):
         return
-    if dossier.settings["model"] != "dc":
-        yield "Load growth uses the DC model, without losses: only there are the curves exact."
+    if without := left_out(dossier.settings):
+        yield f"Load growth uses the DC model, without {without}: only there are the curves exact."
     yield from growth.bounds
     yield from growth.trace.warnings
 

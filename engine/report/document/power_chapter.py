@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ...analysis.power.detail import Detail
+from ...clearing.rules import left_out
 from ...text import HALF_CENT, counted
 from .. import power_figures, residual_figures
 from .. import power_findings as findings
@@ -27,15 +28,15 @@ def finding(dossier: Dossier) -> str:
     if not isinstance(power := dossier.power, Power):
         return power.reason
     who, why = findings.who_and_why(power.screen)
-    model = "In the DC model:" if dossier.settings["model"] != "dc" else ""
+    model = f"Without {without}:" if (without := left_out(dossier.settings)) else ""
     return sentences(model, who, why, findings.pivotal_finding(power.screen) if why else "")
 
 
 def warnings(dossier: Dossier) -> Iterator[str]:
     if not isinstance(power := dossier.power, Power):
         return
-    if dossier.settings["model"] != "dc":
-        yield "Residual demand uses the DC model, without losses: only there is it exact."
+    if without := left_out(dossier.settings):
+        yield f"Residual demand uses the DC model, without {without}: only there is it exact."
     yield from power.screen.warnings
     yield from power.result.warnings
     if isinstance(unit := power.unit, Detail):

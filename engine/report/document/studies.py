@@ -1,6 +1,5 @@
 """The analyses that build on a clearing, each taken as far as a report needs."""
 
-import inspect
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from ...analysis.tracing.trace import trace_load
 from ...case import Case, column, labels
 from ...clearing import Clearing, solution_of
 from ...clearing.market import Market
+from ...clearing.rules import ENERGY_IN_DC, Rules
 from ...errors import InputError, NodalisError
 from ...text import counted, listed
 from ..findings import extreme_buses
@@ -115,14 +115,12 @@ class Growth:
 
 
 def trace_growth(source: Case | Clearing, settings: Mapping[str, Any], pattern: str) -> Growth:
-    """From a DC clearing or, if there is none, from the case and the `settings` that are not defaults."""
+    """From a DC clearing or, if there is none, from the case and the `settings`."""
     if isinstance(source, Clearing):
         market, options = solution_of(source).market, {}
     else:
-        options = {name: value for name, value in settings.items() if name != "model"}
-        if untraceable := [name for name in options if name not in inspect.signature(trace_load).parameters]:
-            raise InputError(f"Load growth cannot be traced with {listed(untraceable).replace('_', ' ')}.")
-        market = Market(source, "dc", **options)
+        options = {name: value for name, value in settings.items() if name not in ENERGY_IN_DC}
+        market = Market(source, Rules(**options))
     if pattern == "proportional" and not market.load.sum() > 0:
         raise InputError("The case has no fixed load that could grow in proportion.")
     reach, bounds = reach_along(market, pattern), []
