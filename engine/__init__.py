@@ -12,6 +12,7 @@ from .case.placeholders import with_placeholder_offers
 from .clearing import Clearing, clear
 from .errors import InfeasibleError, InputError, NodalisError, SolverError
 from .formats import read_case, with_side_tables, write_case
+from .market.result import Settlement, settle
 
 __all__ = [
     "Case",
@@ -24,6 +25,7 @@ __all__ = [
     "PriceExplanation",
     "ResidualDemand",
     "Sensitivity",
+    "Settlement",
     "SolverError",
     "Trace",
     "clear",
@@ -33,6 +35,7 @@ __all__ = [
     "read_case",
     "residual_demand",
     "sensitivity",
+    "settle",
     "trace_load",
     "trace_rating",
     "with_placeholder_offers",

@@ -5,6 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from engine.case import column
+from engine.clearing.reserves import has_requirements
 from pages import _failures, _link, _saved_settings, _settings, _state, _text
 
 HERE = Path(__file__).parent
@@ -35,7 +36,10 @@ with st.container():
     _link.update(page.url_path)
     opened = _state.workspace()
     marks = {"Edited": opened.edited, "Placeholder offers": column(opened.case, "units", "placeholder").any()}
-    _text.context(opened.title, {mark: True for mark in marks if marks[mark]} | _settings.described())
+    chips = {mark: True for mark in marks if marks[mark]} | _settings.described()
+    if has_requirements(opened.case) and not _settings.current()["reserves"]:
+        chips["Reserves left out"] = False
+    _text.context(opened.title, chips)
     _failures.refused_case()
 
 with st.sidebar:

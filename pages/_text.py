@@ -7,6 +7,7 @@ from typing import Literal
 
 import streamlit as st
 
+from engine.clearing.caveats import RESERVES_LEFT_OUT
 from engine.text import counted
 
 
@@ -40,6 +41,8 @@ def notice(kind: Literal["error", "warning", "success", "info"], text: str, titl
 
 def warnings(texts: Sequence[str], most: int = 2) -> None:
     """Up to `most` are shown in full and more are folded away, in a slot that is there even for none."""
+    # That reserves are left out heads every page already.
+    texts = [text for text in texts if text != RESERVES_LEFT_OUT]
     with st.container():
         folded = len(texts) > most
         with (

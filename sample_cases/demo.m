@@ -187,6 +187,7 @@ mpc.gen = [
 
 % Flat or sloped: 2, start cost, stop cost, coefficient count, coefficients from the highest power down
 % Stepped:        1, start cost, stop cost, point count, then MW and $/h at each point
+% A constant term is the no-load cost of each hour on.
 mpc.gencost = [
     % Highlands
     2  0  0  2       0    0    0     0    0      0    0      0;  % Skarrow Wind: flat, $0
@@ -200,19 +201,19 @@ mpc.gencost = [
     2  0  0  2       7    0    0     0    0      0    0      0;  % Oxmead Nuclear: flat, $7
     1  0  0  4       0    0  180  4320  270   6930  330   9090;  % Dunmarl Coal 1: steps, $24, $29, $36
     1  0  0  4       0    0  140  4340  230   7850  300  11140;  % Dunmarl Coal 2: steps, $31, $39, $47
-    2  0  0  3  0.0175   27    0     0    0      0    0      0;  % Yarlow Gas: sloped, $27 to $41.7
+    2  0  0  3  0.0175   27  420     0    0      0    0      0;  % Yarlow Gas: sloped, $27 to $41.7
     2  0  0  2     0.2    0    0     0    0      0    0      0;  % Orrim Solar: flat, $0.2
     1  0  0  3       0    0   40  1080   70   2640    0      0;  % Fennet Biomass: steps, $27, $52
     2  0  0  3   0.075   58    0     0    0      0    0      0;  % Thessel Peaker: sloped, $58 to $82
     % Coast
     2  0  0  2     0.3    0    0     0    0      0    0      0;  % Merrow Solar: flat, $0.3
     2  0  0  2     0.8    0    0     0    0      0    0      0;  % Lantry Offshore: flat, $0.8
-    2  0  0  3    0.02   28    0     0    0      0    0      0;  % Saltrey Gas: sloped, $28 to $43.2
-    2  0  0  3    0.02   37    0     0    0      0    0      0;  % Penwyth Gas 1: sloped, $37 to $53
+    2  0  0  3    0.02   28  380     0    0      0    0      0;  % Saltrey Gas: sloped, $28 to $43.2
+    2  0  0  3    0.02   37  400     0    0      0    0      0;  % Penwyth Gas 1: sloped, $37 to $53
     1  0  0  3       0    0  140  6860  240  12560    0      0;  % Penwyth Gas 2: steps, $49, $57
     2  0  0  2      78    0    0     0    0      0    0      0;  % Wrackby Peaker: flat, $78
     % Averne
-    2  0  0  3   0.035   48    0     0    0      0    0      0;  % Dockside 1: sloped, $48 to $71.8
+    2  0  0  3   0.035   48  350     0    0      0    0      0;  % Dockside 1: sloped, $48 to $71.8
     2  0  0  3    0.06   68    0     0    0      0    0      0;  % Dockside 2: sloped, $68 to $99.2
     1  0  0  3       0    0   90  7560  160  14420    0      0;  % Exchange Peaker: steps, $84, $98
     2  0  0  2     145    0    0     0    0      0    0      0;  % Northquay Oil: flat, $145
@@ -361,3 +362,98 @@ mpc.if.map = [
 % interface, lower MW, upper MW
 mpc.if.lims = [1  -1250  1250];
 mpc.if.names = {'Highland Export'};
+
+%% Reserves
+
+mpc.nodalis.reserve_zones.name = {'System'; 'Averne'};
+mpc.nodalis.reserve_zones.area = {''; 'Averne'};
+mpc.nodalis.reserve_zones.regulating_mw = [60; 0];
+mpc.nodalis.reserve_zones.spinning_mw = [280; 70];
+mpc.nodalis.reserve_zones.supplemental_mw = [250; 60];
+mpc.nodalis.reserve_zones.shortage_price = [400; 200];
+
+% unit, regulating MW and price, spinning MW and price, supplemental MW while on and while off, and price
+offers = [
+     4  45   4.0  110  1.5   0    0  0;    % Tarnock Dam
+     5  30   5.0   70  2.0   0    0  0;    % Corvane Falls
+     7  20   6.5   50  2.4   0    0  0;    % Ulmere Dam
+     9   0   0     35  3.0   0    0  0;    % Dunmarl Coal 1
+    10   0   0     30  3.2   0    0  0;    % Dunmarl Coal 2
+    11  25   7.0   80  3.5  40    0  1.9;  % Yarlow Gas
+    14   0   0     40  6.0  60  160  0.8;  % Thessel Peaker
+    17  25   7.5   70  3.8  40    0  2.1;  % Saltrey Gas
+    18  20   8.0   70  4.1  40    0  2.3;  % Penwyth Gas 1
+    19   0   0     50  4.4  40    0  2.5;  % Penwyth Gas 2
+    20   0   0     30  6.5  50  120  1.0;  % Wrackby Peaker
+    21  15   9.0   55  4.8  30    0  2.8;  % Dockside 1
+    22   0   0     50  5.5  40    0  3.1;  % Dockside 2
+    23   0   0     35  7.0  60  160  1.3;  % Exchange Peaker
+    24   0   0     20  9.0  40  120  1.6;  % Northquay Oil
+];
+mpc.nodalis.reserve_offers = struct('unit', offers(:, 1), ...
+    'regulating_mw', offers(:, 2), 'regulating_price', offers(:, 3), ...
+    'spinning_mw', offers(:, 4), 'spinning_price', offers(:, 5), ...
+    'supplemental_mw', offers(:, 6), 'offline_mw', offers(:, 7), 'supplemental_price', offers(:, 8));
+
+%% A day
+% The busy hour above is about noon. In the evening, load runs above its forecast, the wind drops
+% early, and Dunmarl Coal 1 trips.
+
+% unit, start cost, least hours up and down, MW per hour up or down, hours on (+) or off (-) before the day
+rules = [
+     8  90000  24  24   60   48;  % Oxmead Nuclear
+     9   9000   8   6   90   20;  % Dunmarl Coal 1
+    10   7000   6   6   90  -10;  % Dunmarl Coal 2
+    11   7000   4   3  220   -4;  % Yarlow Gas
+    14   2200   1   1  Inf  -12;  % Thessel Peaker
+    17   6400   4   3  200   -1;  % Saltrey Gas
+    18   6800   4   3  200   -8;  % Penwyth Gas 1
+    19   3800   3   2  180   -8;  % Penwyth Gas 2
+    20   1700   1   1  Inf  -12;  % Wrackby Peaker
+    21   5600   5   3  160    2;  % Dockside 1
+    22   4200   3   2  160   -6;  % Dockside 2
+    23   2400   1   1  Inf  -12;  % Exchange Peaker
+    24   2600   1   1  Inf  -24;  % Northquay Oil
+];
+mpc.nodalis.unit_commitment = struct('unit', rules(:, 1), 'start_cost', rules(:, 2), ...
+    'min_up_h', rules(:, 3), 'min_down_h', rules(:, 4), ...
+    'ramp_up_mw', rules(:, 5), 'ramp_down_mw', rules(:, 5), 'initial_h', rules(:, 6));
+
+% As shares of the busy hour: load, actual load, wind, actual wind, sun
+day = [
+    0.70  0.70  0.95  0.95  0;
+    0.66  0.66  0.95  0.95  0;
+    0.64  0.64  1.00  1.00  0;
+    0.63  0.63  1.00  1.00  0;
+    0.65  0.65  1.00  1.00  0;
+    0.70  0.70  0.95  0.95  0.05;
+    0.80  0.80  0.95  0.95  0.20;
+    0.90  0.90  0.90  0.90  0.40;
+    0.96  0.96  0.90  0.90  0.65;
+    0.99  0.98  0.95  1.00  0.85;
+    1.00  0.99  0.95  1.00  0.95;
+    1.00  1.00  1.00  1.00  1.00;
+    0.99  0.99  0.95  0.95  1.00;
+    0.98  0.98  0.90  0.90  0.90;
+    0.98  0.99  0.85  0.80  0.75;
+    1.00  1.01  0.80  0.70  0.50;
+    1.04  1.06  0.75  0.60  0.25;
+    1.08  1.09  0.70  0.55  0.05;
+    1.07  1.08  0.65  0.50  0;
+    1.03  1.04  0.60  0.45  0;
+    0.97  0.97  0.55  0.50  0;
+    0.89  0.89  0.55  0.55  0;
+    0.81  0.81  0.60  0.60  0;
+    0.74  0.74  0.65  0.65  0;
+];
+mpc.nodalis.hours = struct('hour', 1:24, 'load_scale', day(:, 1), 'actual_load_scale', day(:, 2));
+
+wind = [1 2 3 16];
+sun = [12 15];
+units = repmat([wind sun], 24, 1);
+forecast = [day(:, 3) * mpc.gen(wind, 9)', day(:, 5) * mpc.gen(sun, 9)'];
+actual = [day(:, 4) * mpc.gen(wind, 9)', day(:, 5) * mpc.gen(sun, 9)'];
+mpc.nodalis.unit_hours = struct('unit', units(:), 'hour', repmat((1:24)', 6, 1), ...
+    'max_mw', round(forecast(:)), 'actual_max_mw', round(actual(:)));
+
+mpc.nodalis.unit_outages = struct('unit', 9, 'from_hour', 18, 'to_hour', 19);

@@ -16,6 +16,8 @@ from .reserves import has_requirements
 from .solution import Solution
 from .ties import TIGHT, tied_blocks
 
+RESERVES_LEFT_OUT = "The case has reserve requirements, which this result leaves out."
+
 
 def caveats(solution: Solution) -> list[str]:
     groups = _shortage, _network, _losses, _dc_lines, _prices, _twins, _dispatch
@@ -32,7 +34,7 @@ def assumptions(market: Market) -> Iterator[str]:
         yield (
             "The case has no reserve requirements, so no reserve is cleared."
             if rules.reserves
-            else "The case has reserve requirements, which this result leaves out."
+            else RESERVES_LEFT_OUT
         )
     if not market.outages:
         return

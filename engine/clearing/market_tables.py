@@ -10,7 +10,7 @@ from .awards import ReserveAwards
 from .blocks import Source
 from .program import FREE
 from .reserves import PRODUCTS
-from .solution import Solution, kept
+from .solution import Outcome, Solution, kept
 from .ties import TIGHT, price_ranges
 
 
@@ -48,7 +48,7 @@ def contingency_table(solution: Solution) -> pd.DataFrame:
     )
 
 
-def limit_overloads(solution: Solution) -> Matrix:
+def limit_overloads(solution: Outcome) -> Matrix:
     """The MW by which each binding limit is exceeded, at the overload price."""
     limits, rows = solution.market.limits, solution.binding.limits
     overloads = np.zeros(len(rows))

@@ -1,5 +1,6 @@
 """A solved market, in the arrays that the tables and the analyses are made from."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, wraps
@@ -18,23 +19,16 @@ from .program import FREE, Inputs, Point, Program
 from .ties import TIGHT, Binding, binding_limits, price_ranges
 
 
-@dataclass(frozen=True)
-class Solution:
-    """`state` is the network's state. In the loss model, the active set's program is linearised there."""
+class Outcome(ABC):
+    """A market's dispatch and multipliers, and the quantities that follow from them alone."""
 
     market: Market
-    active: ActiveSet
     point: Point
     state: Vector
-    memo: dict[object, Any] = field(default_factory=dict, repr=False)
 
-    @classmethod
-    def of(cls, market: Market, active: ActiveSet) -> "Solution":
-        program = active.program
-        point = active.point
-        return cls(
-            market, active, point, program.grid.equations.origin + program.step(point.value[: program.blocks])
-        )
+    @property
+    @abstractmethod
+    def program(self) -> Program: ...
 
     @cached_property
     def measures(self) -> Vector:
@@ -48,14 +42,6 @@ class Solution:
     @cached_property
     def losses(self) -> Vector:
         return self.market.flows.losses(self.measures)
-
-    @property
-    def program(self) -> Program:
-        return self.active.program
-
-    @property
-    def side(self) -> Indices:
-        return self.active.side
 
     @property
     def x(self) -> Vector:
@@ -108,10 +94,9 @@ class Solution:
         return np.where(np.isin(network.island, network.island[load > 0]), load, bids)
 
     @cached_property
-    def marginal_units(self) -> Mask:
-        free = (self.side[: self.program.blocks] == FREE).astype(float)
-        marginal = self.market.blocks.total(Source.UNIT, free, len(self.dispatch)) > 0
-        return marginal & ~self.reserve.out_of_room if self.reserve else marginal
+    def drawn(self) -> Vector:
+        """All that is drawn at each bus, other than by units and DC lines."""
+        return self.market.load + self.market.shunt - self.unserved + self.spilled
 
     @cached_property
     def binding(self) -> Binding:
@@ -120,6 +105,39 @@ class Solution:
     @cached_property
     def binding_names(self) -> list[str]:
         return self.market.limits.names(self.market.case, self.binding.limits, self.binding.sides)
+
+
+@dataclass(frozen=True)
+class Solution(Outcome):
+    """`state` is the network's state. In the loss model, the active set's program is linearised there."""
+
+    market: Market
+    active: ActiveSet
+    point: Point
+    state: Vector
+    memo: dict[object, Any] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(cls, market: Market, active: ActiveSet) -> "Solution":
+        program = active.program
+        point = active.point
+        return cls(
+            market, active, point, program.grid.equations.origin + program.step(point.value[: program.blocks])
+        )
+
+    @property
+    def program(self) -> Program:
+        return self.active.program
+
+    @property
+    def side(self) -> Indices:
+        return self.active.side
+
+    @cached_property
+    def marginal_units(self) -> Mask:
+        free = (self.side[: self.program.blocks] == FREE).astype(float)
+        marginal = self.market.blocks.total(Source.UNIT, free, len(self.dispatch)) > 0
+        return marginal & ~self.reserve.out_of_room if self.reserve else marginal
 
     @cached_property
     def shedding_blocks(self) -> Indices:

@@ -4,7 +4,7 @@ import numpy as np
 
 from .market_tables import limit_overloads
 from .models import unsecured
-from .solution import Solution
+from .solution import Outcome, Solution
 from .tables import dc_line_revenues, load_payments, unit_revenues
 
 
@@ -13,7 +13,7 @@ def totals(solution: Solution) -> dict[str, float]:
         "cost": _offered_cost(solution),
         **_power(solution),
         **_prices(solution),
-        **_money(solution),
+        **money(solution),
         **_security(solution),
         **_reserves(solution),
     }
@@ -24,7 +24,7 @@ def _offered_cost(solution: Solution) -> float:
     return float(solution.unit_costs.sum() + solution.dc_line_costs.sum() + reserve)
 
 
-def _shortage_cost(solution: Solution) -> float:
+def _shortage_cost(solution: Outcome) -> float:
     return (solution.market.shortage_price or 0.0) * float((solution.unserved + solution.spilled).sum())
 
 
@@ -83,7 +83,7 @@ def _prices(solution: Solution) -> dict[str, float]:
     return {"min_lmp": float(prices.min()), "average_lmp": float(average), "max_lmp": float(prices.max())}
 
 
-def _money(solution: Solution) -> dict[str, float]:
+def money(solution: Outcome) -> dict[str, float]:
     """What is paid in, less what is paid out, comes from the limits, the phase shifters and the losses.
 
     With w the prices of the measures m, and a the angles, the last is w' (a dm/da - m): what is
@@ -95,7 +95,7 @@ def _money(solution: Solution) -> dict[str, float]:
     revenue, sells = unit_revenues(solution), solution.dispatch > 0
     paid_in = {"load_payment": load_payments(solution).sum(), "bid_payment": -revenue[~sells].sum()}
     paid_out = {"unit_revenue": revenue[sells].sum(), "dc_line_revenue": dc_line_revenues(solution).sum()}
-    money = {
+    amounts = {
         **paid_in,
         **paid_out,
         "market_surplus": sum(paid_in.values()) - sum(paid_out.values()),
@@ -105,4 +105,4 @@ def _money(solution: Solution) -> dict[str, float]:
         "loss_surplus": 0.0 if flows.linear else per_angle @ angles - worth @ flows.of_angles(angles, 0),
         "shortage_cost": _shortage_cost(solution),
     }
-    return {name: float(amount) + 0.0 for name, amount in money.items()}
+    return {name: float(amount) + 0.0 for name, amount in amounts.items()}

@@ -11,7 +11,7 @@ from ..network.limits import Kind, interface_matrix
 from .blocks import Source
 from .market_tables import limit_overloads
 from .program import FREE
-from .solution import Solution
+from .solution import Outcome, Solution
 from .ties import TIGHT
 
 
@@ -46,17 +46,15 @@ def bus_table(solution: Solution) -> pd.DataFrame:
     )
 
 
-def load_payments(solution: Solution) -> Vector:
-    """The price times all that is drawn at each bus, other than by units and DC lines."""
-    market = solution.market
-    return solution.point.prices * (market.load + market.shunt - solution.unserved + solution.spilled) + 0.0
+def load_payments(solution: Outcome) -> Vector:
+    return solution.point.prices * solution.drawn + 0.0
 
 
-def unit_revenues(solution: Solution) -> Vector:
+def unit_revenues(solution: Outcome) -> Vector:
     return solution.point.prices[positions(solution.market.case, "units", "bus")] * solution.dispatch + 0.0
 
 
-def dc_line_revenues(solution: Solution) -> Vector:
+def dc_line_revenues(solution: Outcome) -> Vector:
     market = solution.market
     start, end = (
         solution.point.prices[positions(market.case, "dc_lines", bus)] for bus in ("from_bus", "to_bus")
@@ -120,7 +118,7 @@ def owner_table(units: pd.DataFrame) -> pd.DataFrame:
     return sums.sort_values("revenue", ascending=False, kind="stable").reset_index()
 
 
-def constraint_table(solution: Solution) -> pd.DataFrame:
+def constraint_table(solution: Outcome) -> pd.DataFrame:
     market, binding = solution.market, solution.binding
     limits = market.limits
     limit_mw, overload = limits.bounds(binding.limits, binding.sides), limit_overloads(solution)

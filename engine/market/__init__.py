@@ -1,0 +1,1 @@
+"""A day of the two-settlement market: commitment, dispatch and the accounts."""

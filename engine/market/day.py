@@ -1,0 +1,134 @@
+"""A case's day: what is forecast, what happens, and the rules by which units start and ramp."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ..arrays import Indices, Mask, Matrix, Vector
+from ..case import Case, column, positions
+from ..case.market_rules import hours_in_day
+from ..case.schema import SCHEMA
+from ..clearing.blocks import units_in_service
+
+DEFAULT_PROFILE = (
+    *(0.67, 0.63, 0.60, 0.59, 0.60, 0.64, 0.73, 0.84, 0.91, 0.94, 0.95, 0.95),
+    *(0.94, 0.93, 0.93, 0.94, 0.97, 1.00, 0.99, 0.96, 0.91, 0.84, 0.76, 0.70),
+)
+"""A made-up weekday, as shares of the case's load."""
+
+DAY_TABLES = "unit_commitment", "hours", "bus_hours", "unit_hours", "unit_outages", "branch_outages"
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """Each array has a row for each hour. `most` is the units' availability, whether or not they are out."""
+
+    load: Matrix
+    most: Matrix
+    units_out: Mask
+    branches_out: Mask
+
+    def __len__(self) -> int:
+        return len(self.load)
+
+    def key(self, hour: int) -> bytes:
+        return b"".join(getattr(self, part.name)[hour].tobytes() for part in fields(self))
+
+
+def has_own_profile(case: Case) -> bool:
+    return bool(len(column(case, "hours", "hour")) or len(column(case, "bus_hours", "hour")))
+
+
+class Day:
+    """`forecast` is what the day-ahead market knows, and `actual` what real time brings."""
+
+    def __init__(self, case: Case, load_scale: float, real_time_scale: float) -> None:
+        self.case, self.hours = case, hours_in_day(case.table("hours"), case.table("bus_hours"))
+        self.forecast = self._conditions("", load_scale, known_by=-1)
+        self.actual = self._conditions("actual_", load_scale * real_time_scale, known_by=self.hours)
+        self.in_service = units_in_service(case)
+        self.start_cost = self._rule("start_cost")
+        self.min_up, self.min_down = (
+            np.ceil(self._rule(name)).clip(1, 1e6).astype(np.intp) for name in ("min_up_h", "min_down_h")
+        )
+        self.ramp_up, self.ramp_down = self._rule("ramp_up_mw"), self._rule("ramp_down_mw")
+        self.initial_hours: Vector = np.nan_to_num(self._rule("initial_h"), nan=np.inf)
+        self.initially_on: Mask = (self.initial_hours > 0) & self.in_service
+        self.initial_mw: Vector = np.where(self.initially_on, self._rule("initial_mw"), 0.0)
+        self.must_run: Mask = self._rule("must_run") > 0
+        least = column(case, "units", "min_mw")
+        self.start_limit, self.stop_limit = np.maximum(least, self.ramp_up), np.maximum(least, self.ramp_down)
+
+    def seen_at(self, hour: int) -> Conditions:
+        """The actual day up to this hour (from 0), and then the forecast with the outages that have begun."""
+        past = (np.arange(self.hours) <= hour)[:, None]
+        return Conditions(
+            np.where(past, self.actual.load, self.forecast.load),
+            np.where(past, self.actual.most, self.forecast.most),
+            *(self._outages(part, hour) for part in ("unit", "branch")),
+        )
+
+    def free_to_move(self, conditions: Conditions) -> tuple[Mask, Mask]:
+        """As (hours, units): where output may rise, and where fall, by any amount from the hour before.
+
+        No ramp limit holds a unit above its availability, or below a minimum that has risen with it.
+        """
+        least, usual = (column(self.case, "units", bound) for bound in ("min_mw", "max_mw"))
+        most = np.vstack([usual, conditions.most])
+        floor, out = np.minimum(least, most), conditions.units_out
+        jumps = out | (np.vstack([np.zeros_like(out[:1]), out[:-1]]) & (least < 0))
+        return jumps | (floor[1:] > floor[:-1]), jumps | (most[1:] < most[:-1])
+
+    def case_at(self, conditions: Conditions, hour: int, on: Mask) -> Case:
+        """One hour as a case of its own, in which the units that are not `on` are out of service."""
+        case, most, out = self.case, conditions.most[hour], conditions.units_out[hour]
+        units, branches, offers = case.units, case.branches, case.table("reserve_offers")
+        offers["offline_mw"] = offers["offline_mw"].where(
+            ~out[positions(case, "reserve_offers", "unit")], 0.0
+        )
+        return case.replace(
+            buses=case.buses.assign(load_mw=conditions.load[hour]),
+            units=units.assign(max_mw=most, min_mw=np.minimum(units["min_mw"], most), in_service=on & ~out),
+            branches=branches.assign(in_service=branches["in_service"] & ~conditions.branches_out[hour]),
+            reserve_offers=offers,
+            **dict.fromkeys(DAY_TABLES),
+        )
+
+    def _rule(self, name: str) -> Vector:
+        [default] = (spec.default for spec in SCHEMA["unit_commitment"] if spec.name == name)
+        values = np.full(len(self.in_service), default, float)
+        values[positions(self.case, "unit_commitment", "unit")] = column(self.case, "unit_commitment", name)
+        return values
+
+    def _conditions(self, prefix: str, load_scale: float, known_by: int) -> Conditions:
+        case = self.case
+
+        def hours(table: str) -> Indices:
+            return column(case, table, "hour").astype(np.intp) - 1
+
+        def values(table: str, name: str) -> Vector:
+            own = column(case, table, prefix + name)
+            return np.where(np.isnan(own), column(case, table, name), own)
+
+        shares = np.ones(self.hours) if has_own_profile(case) else np.array(DEFAULT_PROFILE)
+        shares[hours("hours")] = values("hours", "load_scale")
+        load = np.outer(shares, column(case, "buses", "load_mw"))
+        load[hours("bus_hours"), positions(case, "bus_hours", "bus")] = values("bus_hours", "load_mw")
+        most = np.tile(column(case, "units", "max_mw"), (self.hours, 1))
+        most[hours("unit_hours"), positions(case, "unit_hours", "unit")] = values("unit_hours", "max_mw")
+        return Conditions(
+            load * load_scale, most, *(self._outages(part, known_by) for part in ("unit", "branch"))
+        )
+
+    def _outages(self, part: str, known_by: int) -> Mask:
+        """The planned ones, and the others that have begun by the hour `known_by`."""
+        table, hours = f"{part}_outages", np.arange(1, self.hours + 1)[:, None]
+        first, last, planned = (
+            column(self.case, table, name) for name in ("from_hour", "to_hour", "planned")
+        )
+        hour, row = np.nonzero((hours >= first) & (hours <= last) & (planned | (first <= known_by + 1)))
+        out = np.zeros(
+            (self.hours, len(column(self.case, "units" if part == "unit" else "branches", "name"))), bool
+        )
+        out[hour, positions(self.case, table, part)[row]] = True
+        return out
