@@ -14,6 +14,9 @@ _CHOICES = {
     "curves": "power_curves",
     "from_mw": "growth_from",
     "to_mw": "growth_to",
+    "real_time_scale": "real_time_scale",
+    "time_limit": "time_limit",
+    "gap": "gap",
 }
 
 

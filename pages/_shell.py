@@ -6,15 +6,17 @@ import streamlit as st
 
 from engine.case import column
 from engine.clearing.reserves import has_requirements
-from pages import _failures, _link, _saved_settings, _settings, _state, _text
+from pages import _failures, _link, _saved_settings, _settings, _settlement, _state, _text
 
 HERE = Path(__file__).parent
+SETTLEMENT = st.Page("settlement.py", title="Settlement", icon=":material/receipt_long:")
 PAGES = [
     st.Page("case.py", title="Case", icon=":material/hub:", default=True),
     st.Page("clearing.py", title="Clearing", icon=":material/price_check:"),
     st.Page("decomposition.py", title="Decomposition", icon=":material/stacked_bar_chart:"),
     st.Page("load_growth.py", title="Load growth", icon=":material/trending_up:"),
     st.Page("residual_demand.py", title="Residual demand", icon=":material/balance:"),
+    SETTLEMENT,
     st.Page("edit.py", title="Edit", icon=":material/edit:"),
     st.Page("share.py", title="Share", icon=":material/ios_share:"),
 ]
@@ -33,13 +35,19 @@ with st.container():
     if _state.is_new_visitor():
         _link.request_first_case()
     _state.open_requested_case(_saved_settings.restore)
+    on_settlement = page.url_path == SETTLEMENT.url_path
+    if on_settlement and not _state.workspace().edited:
+        _state.return_to_day()
     _link.update(page.url_path)
     opened = _state.workspace()
     marks = {"Edited": opened.edited, "Placeholder offers": column(opened.case, "units", "placeholder").any()}
-    chips = {mark: True for mark in marks if marks[mark]} | _settings.described()
-    if has_requirements(opened.case) and not _settings.current()["reserves"]:
+    chips = {mark: True for mark in marks if marks[mark]}
+    chips |= _settlement.described() if on_settlement else _settings.described()
+    if has_requirements(opened.case) and not _settings.current()["reserves"] and not on_settlement:
         chips["Reserves left out"] = False
     _text.context(opened.title, chips)
+    if opened.day and not on_settlement:
+        st.page_link(SETTLEMENT, label="Back to the day", icon=":material/arrow_back:")
     _failures.refused_case()
 
 with st.sidebar:

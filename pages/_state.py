@@ -21,6 +21,7 @@ T = TypeVar("T")
 
 DEMO = "sample:demo"
 _CLEARINGS_KEPT, _RESULTS_KEPT, _TRACES_KEPT, _LAYOUTS_KEPT, _UNDOS_KEPT = 5, 24, 5, 2, 50
+_SETTLEMENTS_KEPT = 3
 
 
 @dataclass
@@ -28,6 +29,7 @@ class Workspace:
     """The open case, and in `history` the ones before each edit. `bus` is the row of the chosen bus, if any.
 
     `choices` holds what the user set on a page, so that it outlasts the widgets but not the case.
+    If the case is an hour of a settled day, `day` holds that day's workspace and the sidebar's settings.
     """
 
     revision: Revision
@@ -42,6 +44,8 @@ class Workspace:
     reports: Memo = field(default_factory=partial(Memo, 1))
     files: Memo = field(default_factory=partial(Memo, 1))
     layouts: Memo = field(default_factory=partial(Memo, _LAYOUTS_KEPT))
+    settlements: Memo = field(default_factory=partial(Memo, _SETTLEMENTS_KEPT))
+    day: "tuple[Workspace, Settings] | None" = None
 
     @property
     def case(self) -> engine.Case:
@@ -116,6 +120,25 @@ def request_source(source: str, then: Callable[[], None] | None = None) -> None:
 
 def request_upload(files: Files) -> None:
     st.session_state["request"] = _Request(partial(parse_files, files), listed(list(files), 2))
+
+
+def request_hour(case: engine.Case, title: str, settings: Settings, bus: int | None) -> None:
+    """Ask for an hour of the open case's day to be opened on the next run. The day is set aside."""
+    day = workspace(), {name: st.session_state[name] for name in _settings.SETTINGS}
+
+    def set_up() -> None:
+        workspace().day, workspace().bus = day, bus
+
+    st.session_state["request"] = _Request(partial(Opened, case, settings), title, then=set_up)
+
+
+def return_to_day() -> None:
+    """Call it before the sidebar's controls are drawn."""
+    if day := workspace().day:
+        st.session_state["workspace"], settings = day
+        st.session_state["attempts"] += 1
+        dismiss_refusal()
+        _settings.change(**settings)
 
 
 def is_new_visitor() -> bool:

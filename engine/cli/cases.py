@@ -12,6 +12,7 @@ from ..clearing import Clearing, clear
 from ..clearing.rules import ENERGY_IN_DC, Rules, left_out, require_energy_only
 from ..formats import Opened, open_case, with_side_tables
 from ..formats.reading import add_uploads, files_at
+from ..market.result import GAP, TIME_LIMIT
 from ..text import listed
 
 # What holds for an option that neither the command line nor the saved case sets.
@@ -24,6 +25,9 @@ _DEFAULTS = {
     "pattern": "proportional",
     "price_cap": PRICE_CAP,
     "curves": CURVES,
+    "real_time_scale": 1.0,
+    "time_limit": TIME_LIMIT,
+    "gap": GAP,
 }
 
 
@@ -38,20 +42,25 @@ def opened(options: Namespace) -> Opened:
     return Opened(case, {} if options.ignore_settings else found.settings)
 
 
-def case_of(options: Namespace) -> Case:
-    """Also fills in the options that were not given, from the saved settings or else the defaults."""
+def case_of(options: Namespace, clears_reserves: bool = False) -> Case:
+    """Also fills in the options that were not given, from the saved settings or else the defaults.
+
+    `clears_reserves` is for a command that includes reserves whether or not it is asked to.
+    """
     found, given = opened(options), vars(options)
     saved, dc_only = _as_options(dict(found.settings), given), "model" not in given
+    if clears_reserves:
+        saved.pop("reserves", None)
     without = left_out(saved) if dc_only else ""
-    saved = {name: value for name, value in saved.items() if not (dc_only and name in ENERGY_IN_DC)}
+    if dc_only and not clears_reserves:
+        saved = {name: value for name, value in saved.items() if name not in ENERGY_IN_DC}
     used = {name: value for name, value in saved.items() if name in given and given[name] is None}
     given.update({name: value for name, value in _DEFAULTS.items() if given.get(name) is None} | used)
     notes = [f"{name} {value}" for name, value in used.items()]
     notes = [f"The settings saved in the case apply: {listed(notes, len(notes))}."] if used else []
     if without:
-        notes.append(
-            f"The case was saved with {without}, but this analysis uses the DC model, for energy alone."
-        )
+        scope = "" if clears_reserves else ", for energy alone"
+        notes.append(f"The case was saved with {without}, but this analysis uses the DC model{scope}.")
     return found.case.replace(notes=(*found.case.notes, *notes)) if notes else found.case
 
 

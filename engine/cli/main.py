@@ -10,8 +10,9 @@ from pathlib import Path
 from ..analysis.power.result import CURVES, PRICE_CAP
 from ..clearing.rules import MODELS
 from ..errors import InfeasibleError, InputError, NodalisError, SolverError
+from ..market.result import GAP, OVERLOAD_PRICE, SHORTAGE_PRICE, TIME_LIMIT
 from ..report.export import save, to_json
-from . import commands, files, power, tracing
+from . import commands, files, power, settlement, tracing
 from .printing import printable
 from .serve import serve
 
@@ -94,6 +95,9 @@ def _parser() -> argparse.ArgumentParser:
     _add_equilibrium_options(
         add("equilibrium", "seek an equilibrium among strategic firms", power.equilibrium)
     )
+    _add_settle_options(
+        add("settle", "clear a day ahead and in real time, and settle both", settlement.settle)
+    )
     convert = add("convert", "save a case in another format", files.convert)
     convert.add_argument(
         "file", type=Path, metavar="OUT", help="ends in .json, .xlsx, .zip (CSV tables) or .m"
@@ -122,6 +126,10 @@ def _add_case(command: argparse.ArgumentParser) -> None:
 def _add_clearing_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("--model", choices=MODELS, help="the network model: dc (default) or losses")
     _add_market_options(command, reserves="clear the case's reserves with the energy")
+    _add_reserve_shortage_price(command)
+
+
+def _add_reserve_shortage_price(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--reserve-shortage-price", type=float, metavar="P", help="let reserve fall short at P $/MWh"
     )
@@ -223,6 +231,24 @@ def _add_equilibrium_options(command: argparse.ArgumentParser) -> None:
     )
     _add_price_cap(command)
     _add_market_options(command)
+
+
+def _add_settle_options(command: argparse.ArgumentParser) -> None:
+    command.epilog = (
+        f"A day must always clear, so unless they are given the shortage price is {SHORTAGE_PRICE:g}, the "
+        f"overload price {OVERLOAD_PRICE:g}, and the reserve shortage price half of the shortage price."
+    )
+    add = command.add_argument
+    add("--profile", dest="add", action="append", metavar="FILE", help="the day's tables, as with --add")
+    add(
+        "--real-time-scale", type=float, metavar="F", help="multiply the actual loads, not the forecast, by F"
+    )
+    add("--time-limit", type=float, metavar="S", help=f"seconds to search for a commitment ({TIME_LIMIT:g})")
+    add("--gap", type=float, metavar="G", help=f"stop within this share of the least cost ({GAP:g})")
+    _add_market_options(
+        command, reserves="not needed: the reserves that the case requires are always cleared"
+    )
+    _add_reserve_shortage_price(command)
 
 
 def _add_price_cap(command: argparse.ArgumentParser) -> None:

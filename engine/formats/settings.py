@@ -52,6 +52,9 @@ RULES: dict[str, _Rule] = {
     "buses": (_list_of(lambda bus: type(bus) in (int, str)), "a list of bus ids"),
     "price_cap": _PRICE,
     "curves": (lambda value: type(value) is int and 0 < value < 1e6, "a whole number above 0"),
+    "real_time_scale": _NOT_NEGATIVE,
+    "time_limit": _NOT_NEGATIVE,
+    "gap": _NOT_NEGATIVE,
 }
 
 
