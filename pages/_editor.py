@@ -31,6 +31,11 @@ _HINTS = {
     "units": "A blank price means that the unit has steps, or no offer.",
     "branches": "A blank rating means no limit.",
     "interfaces": "To add one, give it its first branch under Interface terms, with the next free number.",
+    "reserve_zones": "A zone with no area, and no units under Reserve zone units, holds every unit.",
+    "unit_commitment": "The no-load cost is the fixed cost under Units. A blank ramp means no limit.",
+    "hours": "The hours run from 1 without a gap, so add and remove them at the end.",
+    "unit_outages": "A blank last hour means the rest of the day.",
+    "branch_outages": "A blank last hour means the rest of the day.",
 }
 
 

@@ -20,7 +20,7 @@ def differences(revision: Revision) -> pd.DataFrame:
 
 
 def row_labels(case: Case, table: str) -> list[str]:
-    """A part's label or, in a table of details, those of the parts that the row refers to."""
+    """A part's label or, in a table of details, those of the parts that the row refers to, and its hours."""
     if hasattr(labels(case), table):
         return list(getattr(labels(case), table))
     parts = [
@@ -28,8 +28,19 @@ def row_labels(case: Case, table: str) -> list[str]:
         for spec in SCHEMA[table]
         if spec.refers_to
     ]
+    if "hour" in (frame := case.table(table)):
+        word = "hour" if parts else "Hour"
+        parts.append(np.array([f"{word} {hour:g}" for hour in frame["hour"]], dtype=object))
+    elif "from_hour" in frame:
+        parts.append(np.array(list(map(_span, frame["from_hour"], frame["to_hour"])), dtype=object))
     numbers = (f"Row {number + 1}" for number in range(len(case.table(table))))
     return [", ".join(names) for names in zip(*parts, strict=True)] if parts else list(numbers)
+
+
+def _span(first: float, last: float) -> str:
+    if np.isinf(last):
+        return f"from hour {first:g}"
+    return f"hour {first:g}" if first == last else f"hours {first:g} to {last:g}"
 
 
 def _of_table(revision: Revision, table: str) -> Iterator[tuple[str, ...]]:

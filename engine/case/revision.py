@@ -10,7 +10,7 @@ import pandas as pd
 from ..arrays import Indices, Mask
 from ..errors import InputError, Problem
 from ..text import counted, listed
-from .case import Case, positions
+from .case import Case, labels, positions
 from .columns import conform
 from .schema import SCHEMA
 from .validation import OFFERS, invalid_case
@@ -64,6 +64,7 @@ class Revision:
         effects = _keep_the_last_offer(self.case, tables, gone, edit) + _remove_dependants(
             tables, gone, self.case
         )
+        effects += _zones_that_change_reach(self.case, tables, gone)
         try:
             case = self.case.replace(**_without(tables, gone))
         except InputError as error:
@@ -154,6 +155,28 @@ def _remove_dependants(tables: Tables, gone: dict[str, Mask], case: Case) -> lis
         if rows.sum() > asked[table]
     ]
     return [f"What depended on the removed rows went too: {listed(more, len(more))}."] if more else []
+
+
+def _zones_that_change_reach(case: Case, tables: Tables, gone: dict[str, Mask]) -> list[str]:
+    """A reserve zone with no area holds the units listed for it or, with none listed, all units."""
+
+    def holds_all(zones: pd.DataFrame, members: pd.DataFrame) -> Mask:
+        return np.asarray(
+            (zones["area"] == "") & ~np.isin(np.arange(len(zones)) + 1, members["reserve_zone"])
+        )
+
+    before = holds_all(case.table("reserve_zones"), case.table("reserve_zone_units"))
+    after = holds_all(tables["reserve_zones"], tables["reserve_zone_units"][~gone["reserve_zone_units"]])
+    wordings = {
+        True: "Reserve zone {} now has no area and no listed unit, so every unit counts towards it.",
+        False: "Reserve zone {} held every unit, and now holds only those listed for it or in its area.",
+    }
+    changed = (before != after[: len(before)]) & ~gone["reserve_zones"][: len(before)]
+    return [
+        wording.format(listed([labels(case).reserve_zones[zone] for zone in zones]))
+        for is_whole, wording in wordings.items()
+        if (zones := np.flatnonzero(changed & (before != is_whole)).tolist())
+    ]
 
 
 def _without(tables: Tables, gone: dict[str, Mask]) -> Tables:

@@ -120,3 +120,29 @@ def test_gains_and_losses_add_up_to_the_cost_saved_with_rows_paired_across_remov
     units, before = found.units.set_index("name"), engine.clear(revision.original).units.set_index("name")
     assert units.dispatch_mw_before[before.index].tolist() == before.dispatch_mw.tolist()
     assert units.dispatch_mw_after[before.index[2]] == 0
+
+
+@pytest.mark.parametrize("edit", [Edit("reserve_zone_units", removed=[0]), Edit("units", removed=[1])])
+def test_a_zone_that_loses_its_last_unit_is_said_to_hold_all(edit):
+    zones = {
+        "reserve_zones": {"name": ["West", "All"]},
+        "reserve_zone_units": {"reserve_zone": [1], "unit": [2]},
+    }
+    revision = Revision.of(opened().case.replace(**zones))
+    assert "Reserve zone West now has no area and no listed unit" in revision.edited(edit).effects[-1]
+    assert not revision.edited(Edit("reserve_zones", {0: {"spinning_mw": 5}})).effects
+    narrowed = revision.edited(Edit("reserve_zone_units", added=[{"reserve_zone": 2, "unit": 1}]))
+    assert narrowed.effects[0].startswith("Reserve zone All held every unit")
+
+
+@pytest.mark.parametrize(
+    ("table", "row", "label"),
+    [
+        ("hours", {"hour": 1, "load_scale": 0.5}, "Hour 1"),
+        ("unit_hours", {"unit": 1, "hour": 7, "max_mw": 5}, "Alta, hour 7"),
+        ("unit_outages", {"unit": 1, "from_hour": 7}, "Alta, from hour 7"),
+        ("branch_outages", {"branch": 6, "from_hour": 7, "to_hour": 9}, "D-E, hours 7 to 9"),
+    ],
+)
+def test_hourly_rows_are_known_by_their_hours(table, row, label):
+    assert changes(opened().edited(Edit(table, added=[row])), "name") == [(label,)]
