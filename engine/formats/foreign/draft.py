@@ -38,7 +38,10 @@ class Winding:
 
 
 class Draft:
-    """Rows in the schema's columns. A unit or DC line holds its steps as `steps`: (to_mw, price) pairs."""
+    """Rows in the schema's columns. A unit or DC line holds its steps as `steps`: (to_mw, price) pairs.
+
+    A unit holds its row of `unit_commitment` as `commitment`.
+    """
 
     def __init__(self, source: Format) -> None:
         self.format = source
@@ -161,6 +164,11 @@ class Draft:
             "buses": list(self.buses.values()),
             "units": self.units,
             "unit_steps": _take_steps(self.units, "unit"),
+            "unit_commitment": [
+                {"unit": number, **terms}
+                for number, unit in enumerate(self.units, 1)
+                if (terms := unit.pop("commitment", None))
+            ],
             "branches": self.branches,
             "dc_lines": self.dc_lines,
             "dc_line_steps": _take_steps(self.dc_lines, "dc_line"),

@@ -4,6 +4,7 @@ import re
 from math import inf
 from typing import Any
 
+from .commitment import commit_egret
 from .draft import Draft, Row, dc_limits
 from .powerio_network import add_network, strict_json
 from .records import Record, json_object, printable
@@ -37,8 +38,11 @@ def read_egret(draft: Draft, text: str) -> None:
         row |= {"min_mw": unit.number("p_min", 0.0), "max_mw": unit.number("p_max")} | _offer(
             draft, key, unit
         )
-        if unit.text("generator_type") == "thermal" and unit.has("initial_status"):
-            draft.note("Commitment, ramping and start-up costs are ignored: every unit in service runs.")
+        commit_egret(draft, row, key, unit)
+        if unit.has("initial_status"):
+            draft.note(
+                "Commitment data count only when a day is settled. In one hour, every unit in service runs."
+            )
     for row, (key, branch) in zip(draft.branches, tables["branch"].items(), strict=True):
         row["name"] = _name(key)
         row["in_service"] &= not branch.flag("planned_outage", False)
@@ -81,7 +85,7 @@ def _for_powerio(system: Record, tables: dict[str, dict[str, Record]], numbers: 
 
     elements = {
         name: {
-            str(k): plain(element, "p_cost", "p_min", "p_max")
+            str(k): plain(element, "p_cost", "p_min", "p_max", "startup_cost")
             for k, element in enumerate(tables[name].values(), 1)
         }
         for name in ("load", "shunt", "generator", "branch")

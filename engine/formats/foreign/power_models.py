@@ -1,6 +1,7 @@
 """PowerModels JSON: powerio's network, with the names and switch statuses that it leaves out."""
 
 from ...errors import InputError
+from .commitment import commit_power_models
 from .draft import Draft, Row
 from .powerio_network import add_network, strict_json
 from .records import Record, json_object
@@ -27,7 +28,9 @@ def read_power_models(draft: Draft, text: str) -> None:
         raise InputError("It does not say whether its values are in per unit. Set per_unit to true or false.")
     add_network(draft, strict_json(network.values))
 
-    for row, unit in _paired(draft.units, tables["gen"]):
+    mw = draft.base_mva if network.flag("per_unit", True) else 1.0
+    for number, (row, unit) in enumerate(_paired(draft.units, tables["gen"]), 1):
+        commit_power_models(draft, row, unit.text("name") or f"unit {number}", unit, mw)
         row["name"] = unit.text("name")
         row["owner"] = unit.text("owner")
         row["fuel"] = unit.text("fuel") or unit.text("genfuel")

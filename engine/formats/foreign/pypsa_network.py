@@ -5,12 +5,13 @@ It is not read through powerio, which reads no netCDF and drops line types witho
 
 from math import inf, nan
 
+from .commitment import commit_pypsa
 from .draft import Draft, Row, dc_limits
 from .pypsa_branches import Types, line_columns, transformer_columns, with_type
 from .pypsa_files import Network
 from .records import Record
 
-_OVER_TIME = ("ramp_limit_up", "ramp_limit_down", "e_sum_min", "e_sum_max")
+_RAMPS = ("ramp_limit_up", "ramp_limit_down")
 
 
 def read_pypsa(draft: Draft, network: Network) -> None:
@@ -69,8 +70,13 @@ class _Reader:
 
     def _range(self, element: Record, size: float, least_pu: float = 0.0) -> tuple[float, float]:
         """The bounds on p. A set point holds it."""
-        if any(abs(element.number(key, inf)) < inf for key in _OVER_TIME):
-            self.draft.leave_out("ramp and energy limits")
+        if any(abs(element.number(key, inf)) < inf for key in ("e_sum_min", "e_sum_max")):
+            self.draft.leave_out("energy limits")
+        if any(abs(element.number(key, inf)) < inf for key in _RAMPS):
+            if element.place.startswith("generators "):
+                self.draft.note("Generators' ramp limits count only when a day is settled, not in one hour.")
+            else:
+                self.draft.leave_out("the ramp limits of links and storage")
         if element.has("p_set") and self.network.holds_set_points:
             self.draft.note("As in PyPSA, p_set holds the output of {}.", element.place)
             return element.number("p_set"), element.number("p_set")
@@ -82,11 +88,16 @@ class _Reader:
         if element.flag("committable", False):
             if not (self.network.solved or element.has("status")):
                 self.draft.note(
-                    "There is no commitment, so these may run below their minimum: {}.", element.place
+                    "There is no commitment, so these may run below their minimum, in a settled day too: {}.",
+                    element.place,
                 )
                 low = min(low, 0.0)
             else:
                 self.draft.note("Committable units are on or off as PyPSA left them.")
+                if not element.number("status", 1.0):
+                    self.draft.note(
+                        "These are off, so their maximum is 0 for a whole day too: {}.", element.place
+                    )
                 size *= element.number("status", 1.0)
         return (low and low * size), (high and high * size)
 
@@ -130,6 +141,10 @@ class _Reader:
     def _add_generator(self, name: str, unit: Record) -> None:
         size = self._capacity(unit, "p_nom")
         self._add_unit(name, unit, self._range(unit, size), size)
+        weights = (self.network.snapshot.number(key, 1.0) for key in ("generators", "stores", "weightings"))
+        commit_pypsa(
+            self.draft, self.draft.units[-1], name, unit, size, all(weight == 1 for weight in weights)
+        )
         if unit.text("control") == "Slack":
             self._bus(unit)["reference"] = True
 
