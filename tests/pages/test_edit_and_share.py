@@ -45,8 +45,8 @@ def test_offers_are_asked_for_and_a_bad_table_changes_nothing(start, awkward):
 
 def test_what_a_side_table_leaves_out_is_said_where_it_is_uploaded(start):
     app = start("sample:pjm5", "edit.py")
-    upload(app, "offers.csv", b"unit,price,Startup\n1,12,500\n")
-    assert "Not used: column" in text(app) and "Startup" in text(app)
+    upload(app, "offers.csv", b"unit,price,Vintage\n1,12,500\n")
+    assert "Not used: column" in text(app) and "Vintage" in text(app)
 
 
 def test_placeholders_come_on_request_and_mark_every_page(start, awkward):

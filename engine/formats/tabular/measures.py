@@ -53,6 +53,7 @@ def measure_of(text: str) -> Measure | None:
     text = unicodedata.normalize("NFKC", text).casefold().replace("_", " ").strip().removeprefix("in ")
     text = re.sub(r"per[ -]?unit", "pu", text).replace("per cent", "%")
     text = re.sub(r"[\s.^*·()-]", "", re.sub(r"per(?!cent)", "/", text))
+    text = re.sub(r"(?<=.)/start(up)?$", "", text)
     if on_base := _ON_BASE.fullmatch(text):
         plain = measure_of(on_base[1])
         return plain and replace(plain, base_mva=float(on_base[2]))
@@ -103,7 +104,7 @@ def factor(given: Measure, unit: str, name: str) -> Fraction | None:
         return given.scale / wanted.scale if is_ratio else None
     if given.kind != wanted.kind or (given.apparent and "rating" not in name):
         return None
-    if given.powers == wanted.powers:
+    if given.powers == wanted.powers or (name.startswith("ramp") and given.powers == (0, 1, -1)):
         return given.scale / wanted.scale
     # $ and $/MW are short for $/MWh, but $/kW is a cost of building.
     short = given.is_currency or (given.powers == (*wanted.powers[:2], 0) and given.scale == 1)

@@ -15,7 +15,7 @@ from .draft import Draft
 from .headers import Header
 from .references import Finder, id_of, loosely, referred_rows
 from .sheets import as_text, quoted
-from .step_columns import add_step_columns, has_steps
+from .step_columns import add_step_columns, ends_of_rows, has_steps
 from .table import Table
 from .values import BadCell, converted, flags, numbers, texts
 
@@ -47,8 +47,11 @@ def add_owners(draft: Draft, table: Table) -> None:
     _set_owners(draft, table, _units(draft, table))
 
 
-def add_offers(draft: Draft, table: Table) -> None:
-    """Each row with a price replaces its unit's offer. Several rows for one unit are its steps."""
+def add_offers(draft: Draft, table: Table) -> Indices:
+    """Each row with a price replaces its unit's offer. Several rows for one unit are its steps.
+
+    Returns the unit of each row.
+    """
     count = draft.count("units")
     if table.is_gencost and len(table) == 2 * count and not any(key in table for key in _KEYS):
         table.keep(np.arange(len(table)) < count)  # the rest price reactive power
@@ -57,9 +60,16 @@ def add_offers(draft: Draft, table: Table) -> None:
     _note_changes(draft, table, units)
     if table.is_gencost and not _has_named_terms(table):
         _add_gencost(draft, table, units)
-        return
+        return units
     price, slope, fixed, end = (numbers(table, name) for name in ("price", "slope", "fixed_cost", "to_mw"))
     stepped = has_steps(table)
+    repeated = pd.Series(np.where(np.isnan(price), -1, units)).duplicated(keep=False).to_numpy()
+    several = repeated & ~np.isnan(price) & (units >= 0)
+    sizes = [quoted(table.headers[name].text) for name in ("step_mw", "step_width") if name in table]
+    if sizes and several.any() and "to_mw" not in table:
+        end = ends_of_rows(draft, table, units, several)
+    else:
+        draft.findings.ignore("column", sizes, table.sheet.label)
     blank = ~table.filled("price") & ~stepped
     for row in np.flatnonzero(blank & ((np.abs(slope) > 0) | (np.abs(fixed) > 0) | ~np.isnan(end))).tolist():
         table.problem(row, "price", "the price is missing. Write 0 if it is 0")
@@ -95,6 +105,7 @@ def add_offers(draft: Draft, table: Table) -> None:
                 table.problem(row, "to_mw", cause)
     _add_steps(draft, table, units, steps, np.where(np.isnan(end), np.inf, end)[steps], price[steps])
     add_step_columns(draft, table, units)
+    return units
 
 
 def clear_offers(draft: Draft, units: Indices) -> None:

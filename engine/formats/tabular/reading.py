@@ -5,14 +5,19 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
+from ...arrays import Indices
 from ...case import SCHEMA, Case
 from ...errors import InputError
 from ...text import listed
 from ..bounds import MAX_BUSES, MAX_ROWS
 from ..files import Files
+from .clock import Clock
+from .day_sheets import Day, take_day
 from .draft import Draft
 from .findings import Findings
 from .offers import add_offers, add_owners, clear_offers
+from .outages import add_outages
+from .profiles import add_profiles, load_from_peak
 from .recognition import recognise, sheets_of
 from .references import Finder, id_of, loosely, referred_rows
 from .schema_tables import add_table
@@ -20,8 +25,9 @@ from .settings import take_settings
 from .sheets import objects
 from .step_columns import add_step_columns, has_steps
 from .table import Table
+from .unit_terms import add_unit_terms, place_zones
 from .values import converted, flags, numbers
-from .vocabulary import ROLES
+from .vocabulary import ROLES, UNIT_TERMS
 
 _NETWORK = ("buses", "units", "branches", "transformers", "loads")
 SIDE_TABLES = tuple(role for role in ROLES if role not in _NETWORK)
@@ -36,8 +42,9 @@ def parse_tables(files: Files, name: str) -> Case:
     findings = Findings()
     settings, sheets = take_settings(sheets_of(files, findings), findings)
     findings.base_mva = settings.base_mva or findings.base_mva
+    day, sheets = take_day(sheets, ROLES)
     tables = recognise(sheets, ROLES, findings)
-    if "buses" not in tables and "loads" not in tables:
+    if "buses" not in tables and "loads" not in tables and not day.profiles:
         raise _no_table(name, "buses", "bus and load_mw", tables, findings)
     if "units" not in tables:
         raise _no_table(name, "units", "bus, max_mw and price", tables, findings)
@@ -58,11 +65,14 @@ def parse_tables(files: Files, name: str) -> Case:
         if "loads" in tables and "loads" not in SCHEMA:
             _add_loads(draft, tables["loads"])
         add_step_columns(draft, tables["units"], np.arange(len(tables["units"])))
-        _note_what_is_missing(draft, tables)
         if "offers" in tables and (tables["units"].filled("price") | has_steps(tables["units"])).any():
             offers, units = (tables[role].sheet.label for role in ("offers", "units"))
             findings.note(f"Where a unit has an offer in both, that in {offers} replaces that in {units}.")
         _amend(draft, tables)
+        _add_day(draft, day, tables)
+        if not findings.own:
+            load_from_peak(draft)
+        _note_what_is_missing(draft, tables)
     new = [note for note in findings.notes() if note not in settings.notes]
     return draft.case(settings.name or name, [*settings.notes, *new])
 
@@ -77,22 +87,25 @@ def add_side_tables(case: Case, files: Files, kind: str | None = None) -> Case:
     findings = Findings(case.base_mva)
     _, sheets = take_settings(sheets_of(files, findings), findings)
     roles = SIDE_TABLES if kind is None else ("offers", "unit_steps") if kind == "offers" else (kind,)
+    several = len(sheets) > 1
+    day, sheets = take_day(sheets, roles)
     tables = recognise(sheets, roles, findings, kind or "")
     # An empty table on its own clears the case's. Among others, it is a sheet that nobody filled in.
-    if len(sheets) > 1:
+    if several:
         tables = {role: table for role, table in tables.items() if len(table)}
-    if not tables:
-        example = listed(ROLES[kind].required, 9) if kind in SCHEMA else ""
-        example = example or {"owners": "unit and owner", "coordinates": "bus, x and y"}.get(kind or "", "")
-        raise InputError(
-            f"No table of {kind or 'offers, owners, coordinates or contingencies'} is in "
-            f"{listed(list(files)) or 'the upload'}. It needs headers such as {example or 'unit and price'}."
-        )
     draft = Draft(findings, case)
     with np.errstate(all="ignore"):
         for table in (table for table in _ORDER if table in tables):
             _replace(draft, table, tables)
         _amend(draft, tables)
+        has_day = _add_day(draft, day, tables)
+    if not tables and not has_day:
+        example = listed(ROLES[kind].required, 9) if kind in SCHEMA else ""
+        example = example or {"owners": "unit and owner", "coordinates": "bus, x and y"}.get(kind or "", "")
+        raise InputError(
+            f"No table of {kind or 'offers, owners, coordinates, contingencies, reserves or hours'} is in "
+            f"{listed(list(files)) or 'the upload'}. It needs headers such as {example or 'unit and price'}."
+        )
     units = draft.tables["units"]
     stepped = np.isin(np.arange(draft.count("units")) + 1, draft.tables["unit_steps"]["unit"].astype(float))
     offered = (stepped | ~np.isnan(units["price"].astype(float))) & ~units["placeholder"]
@@ -149,9 +162,34 @@ def _replace(draft: Draft, name: str, tables: dict[str, Table]) -> None:
 
 
 def _amend(draft: Draft, tables: dict[str, Table]) -> None:
-    for role, add in (("offers", add_offers), ("owners", add_owners), ("coordinates", _add_coordinates)):
-        if role in tables and role not in SCHEMA:
+    terms: list[tuple[Table, Indices]] = []
+    if "units" in tables:
+        terms.append((tables["units"], np.arange(len(tables["units"]))))
+    if "offers" in tables:
+        terms.append((tables["offers"], add_offers(draft, tables["offers"])))
+    for role, add in (
+        ("owners", add_owners),
+        ("coordinates", _add_coordinates),
+        ("reserve_zones", place_zones),
+    ):
+        if role in tables:
             add(draft, tables[role])
+    for role in (role for role in UNIT_TERMS if role in tables):
+        units = np.nan_to_num(draft.tables[role]["unit"].astype(float)).astype(np.intp) - 1
+        terms.append((tables[role], units))
+    add_unit_terms(draft, terms)
+
+
+def _add_day(draft: Draft, day: Day, tables: dict[str, Table]) -> bool:
+    """Whether the sheets held anything to add."""
+    if not day:
+        return False
+    draft.findings.check()
+    clock = Clock()
+    added = add_profiles(draft, day.profiles, clock, list(tables.values()))
+    add_outages(draft, day.outages, clock)
+    clock.check()
+    return added or bool(day.outages)
 
 
 def _imply_buses(draft: Draft, tables: dict[str, Table]) -> None:

@@ -17,7 +17,7 @@ from .headers import Headers, header_row, match
 from .sheets import Budget, Cell, Sheet, quoted
 from .stray_units import check_stray_units
 from .table import Table
-from .vocabulary import ROLES, Role, key_of
+from .vocabulary import NUMBER, ROLES, Role, key_of
 from .xlsx_reading import is_workbook, read_workbook
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
@@ -26,17 +26,29 @@ _AGAINST_NAME, _BY_HEADERS, _BY_PART_OF_NAME, _BY_NAME = range(4)
 
 # The columns that show a role when the name does not, tried in this order. Each word is needed,
 # and any of those that bars join will do.
+_RESERVE = "spinning_mw|regulating_mw|supplemental_mw"
+_COMMITMENT = "start_cost|min_up_h|min_down_h|ramp_mw|ramp_up_mw|ramp_down_mw"
+_COMMITMENT += "|initial_h|initial_state|initial_mw|must_run"
 _SIGNS = {
     "branches": "from_bus to_bus reactance_pu",
     "units": "bus max_mw",
     "buses": "bus load_mw|base_kv",
     "offers": "unit|name|bus|ncost price|ncost",
+    "unit_commitment": f"unit {_COMMITMENT}",
+    "reserve_offers": f"unit {_RESERVE}|offline_mw",
+    "reserve_zones": f"{NUMBER}|area {_RESERVE}",
     "owners": "unit|name|bus owner",
     "coordinates": "bus x y",
     "loads": "bus load_mw",
     "contingencies": "name branch|from_bus",
 }
 _NEEDS = {"offers": "price|ncost", "owners": "owner", "coordinates": "bus x y", "loads": "bus load_mw"}
+_NEEDS |= {
+    "unit_commitment": f"unit {_COMMITMENT}|fixed_cost",
+    "reserve_offers": f"unit {_RESERVE}|offline_mw",
+    "reserve_zones": f"{_RESERVE}|name|area",
+}
+_OF_RESERVES = ("reserve_offers", "reserve_zones", "reserve_zone_units")
 
 
 @dataclass(frozen=True)
@@ -52,6 +64,8 @@ class _Claim:
         has = {*self.headers.found, *self.headers.faults}
         if self.headers.steps:
             has.add("price")
+        if has & {"step_mw", "step_width"}:
+            has.add("to_mw")
         if "model" not in has:
             has.discard("ncost")
         if {"from_bus", "to_bus"} <= has:
@@ -122,7 +136,14 @@ def recognise(
     for claim in chosen.values():
         if not claim.top:
             raise InputError(f"{claim.sheet.label} has no row of headers, such as {_example(claim.role)}.")
-        if missing := claim.missing:
+        missing = claim.missing
+        if (
+            claim.role.name == "reserve_zones"
+            and claim.has_rows
+            and len(claim.titles) > len(claim.headers.found)
+        ):
+            missing = claim.lacks(_RESERVE)  # a requirement of no known product would pass as none
+        if missing:
             cause = f"no column is headed {listed(missing)}. The headers are "
             titles = listed([quoted(title) for title in claim.titles.values()], 12)
             findings.problem(claim.sheet.place(claim.top), cause + titles)
@@ -143,13 +164,26 @@ def _example(role: Role) -> str:
     return listed(role.required or list(role.columns)[:4])
 
 
+def title_words(title: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[-100:]).casefold()
+    spaced = re.sub(r"(day|real)[-_ ](ahead|time)", r"\1\2", spaced)
+    return [word for word in re.findall(r"[^\W\d_]+", spaced) if word not in _FILLERS]
+
+
+def named_role(title: str) -> str:
+    return _named(title)[0]
+
+
 def _named(title: str) -> tuple[str, int]:
     """The role that a name hints at, as in "Buses", "grid - Bus data" or "case14_gen (2)"."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[-100:])
-    words = [word for word in re.findall(r"[^\W\d_]+", spaced.casefold()) if word not in _FILLERS]
+    words = title_words(title)
     options = [(key_of(title), _BY_NAME), ("".join(words), _BY_PART_OF_NAME)]
     options += [("".join(words[start:]), _BY_PART_OF_NAME) for start in range(1, len(words))]
     options += [("".join(words[:end]), _BY_PART_OF_NAME) for end in range(len(words) - 1, 0, -1)]
+    # "Spinning reserve prices" and "reserve costs" are not about energy.
+    if {"reserve", "reserves", "spin", "spinning", "regulation"} & set(words):
+        known = (o for o in options if any(o[0] in ROLES[role].titles for role in _OF_RESERVES))
+        options = [*known, ("reserves", _BY_PART_OF_NAME)]
     for key, strength in options:
         for role in ROLES.values():
             if key in role.titles or key.removesuffix("data") in role.titles:
@@ -165,6 +199,8 @@ def _claim(sheet: Sheet, roles: Collection[str], wanted: str = "") -> _Claim | N
 
     name, strength = _named(sheet.title)
     named = claim(name, strength) if name in roles else None
+    if name in _OF_RESERVES and top and not wanted:
+        return _of_reserves(name, [claim(role, strength) for role in _OF_RESERVES if role in roles])
     if named and top and not named.missing:
         return named
     if named is None or strength != _BY_NAME or name in ("offers", "loads", "owners", "coordinates"):
@@ -181,10 +217,29 @@ def _claim(sheet: Sheet, roles: Collection[str], wanted: str = "") -> _Claim | N
     return named if vital else None
 
 
+def _of_reserves(name: str, claims: list[_Claim]) -> _Claim | None:
+    """A sheet called reserves may hold offers, requirements or the units of zones."""
+    if len(claims) < len(_OF_RESERVES):
+        return None
+    offers, zones, members = claims
+    unit = offers.headers.found.get("unit")
+    if unit and unit.word != "name":
+        return members if offers.missing and not members.missing else offers
+    zoned = zones.headers.found.keys() & {NUMBER, "area", "shortage_price"}
+    required = any("req" in header.word for header in zones.headers.found.values())
+    if name == "reserve_zone_units":
+        return members
+    return zones if name == "reserve_zones" or zoned or required or not unit else offers
+
+
 def _shows(claim: _Claim) -> bool:
     name, found = claim.role.name, claim.headers.found
     if name == "contingencies":  # a list of branches has the same columns
         return not claim.lacks(_SIGNS[name]) and found["name"].word not in ("name", "label", "id")
+    if name == "reserve_offers" and "unit" in found and found["unit"].word == "name":
+        return not claim.lacks(_SIGNS[name]) and not claim.lacks(
+            "spinning_price|regulating_price|supplemental_price"
+        )
     if name in _SIGNS:
         return not claim.lacks(_SIGNS[name])
     exact = len(found) == len(claim.titles) > 1 and bool(claim.role.required)

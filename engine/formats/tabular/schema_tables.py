@@ -9,16 +9,20 @@ from ...case.schema import SCHEMA
 from .draft import Columns, Draft
 from .references import Finder, id_of, referred_rows
 from .sheets import Cell, objects, quoted
+from .step_columns import ends_of_rows
 from .table import Table
 from .values import BadCell, converted, flags, numbers, short_text, texts
-from .vocabulary import NUMBER
+from .vocabulary import NUMBER, UNIT_TERMS
 
 _NO_RATING = 1e10  # MATPOWER drops a rating from here up
 _BUS_TYPES = {"3": 3, "ref": 3, "reference": 3, "slack": 3, "swing": 3, "4": 4, "isolated": 4}
 
 
 def add_table(draft: Draft, name: str, table: Table) -> None:
-    """Appends the rows. The tables that they refer to must be in the draft."""
+    """Appends the rows. The tables that they refer to must be in the draft.
+
+    A table of `UNIT_TERMS` gets only its units here, because its values may come from several sheets.
+    """
     columns: Columns = {}
     referred: dict[str, Indices] = {}
     finders = {target: Finder(draft, target) for target in {spec.refers_to for spec in SCHEMA[name]} - {""}}
@@ -30,7 +34,7 @@ def add_table(draft: Draft, name: str, table: Table) -> None:
                 columns[spec.name] = np.append(draft.tables["buses"]["bus"], objects([""]))[rows]
             else:
                 columns[spec.name] = np.where(rows < 0, np.nan, rows + 1)
-        elif spec.name not in table:
+        elif spec.name not in table or name in UNIT_TERMS:
             continue
         elif spec.kind == "bus":
             columns[spec.name] = objects(converted(table, spec.name, id_of, ""))
@@ -39,7 +43,9 @@ def add_table(draft: Draft, name: str, table: Table) -> None:
         else:
             values = numbers(table, spec.name, partial(_base_ohms, draft, referred))
             columns[spec.name] = np.where(np.isnan(values), spec.default or 0, values)
-    if name == "buses":
+    if name == "unit_steps" and "to_mw" not in table:
+        columns["to_mw"] = ends_of_rows(draft, table, referred["unit"], np.ones(len(table), bool))
+    elif name == "buses":
         _check_ids(table, columns)
         _read_bus_types(table, columns)
     elif name == "branches":

@@ -33,6 +33,13 @@ class Unreadable:
     cause: str
 
 
+@dataclass(frozen=True)
+class Moment(Unreadable):
+    """A date or a time in a workbook, in Excel's days. Only a column of hours can use it."""
+
+    days: float
+
+
 Cell: TypeAlias = str | float | bool | Unreadable | None
 Cells: TypeAlias = NDArray[Any]
 Merge: TypeAlias = tuple[int, int, int, int]  # top, left, bottom, right

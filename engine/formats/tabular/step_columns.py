@@ -1,6 +1,7 @@
-"""Offers whose steps lie side by side in one row, as MW1, Price1, MW2, Price2."""
+"""Offers whose steps lie side by side, as MW1, Price1, MW2, Price2, or that do not say where they end."""
 
 import numpy as np
+import pandas as pd
 
 from ...arrays import Indices, Mask, Vector
 from ...text import listed
@@ -35,37 +36,62 @@ def add_step_columns(draft: Draft, table: Table, units: Indices) -> None:
         table.problem(row, table.steps[0][0], "every step has 0 MW. Give one above 0, or leave them blank")
     draft.findings.check()
     mw, used, prices = np.where(used, mw, np.nan)[rows], used[rows], prices[rows]
-    most = draft.tables["units"]["max_mw"].astype(float)[units[rows]]
-    ends = np.nancumsum(mw, axis=1) if _are_widths(table, mw, most) else mw
-    if short := (units[rows][np.nanmax(ends, axis=1) < most - _CLOSE_MW] + 1).tolist():
-        draft.findings.note(
-            f"In {table.sheet.label}, the steps of {'unit' if len(short) == 1 else 'units'} {listed(short)} "
-            "end below the maximum, so the last price holds up to it."
-        )
     of_step = rows[np.nonzero(used)[0]]
+    words = {table.headers[name].word for name, _ in table.steps}
+    advice = 'Head them "To MW 1", "To MW 2" or "Width 1", "Width 2"'
+    widths = words == {"width"} or (
+        words != {"to"} and _fit_as_widths(draft, table, table.steps[0][0], units[of_step], mw[used], advice)
+    )
+    ends = np.nancumsum(mw, axis=1) if widths else mw
+    _note_short(draft, table, units[of_step], ends[used])
     columns = {"unit": units[of_step] + 1, "to_mw": ends[used], "price": prices[used]}
     draft.add("unit_steps", columns, [(table, row) for row in of_step.tolist()])
 
 
-def _are_widths(table: Table, mw: Vector, most: Vector) -> bool:
-    """Whether each MW is a step's own size, or else where it ends. The headers or the maxima must say."""
-    first = table.headers[table.steps[0][0]]
-    words = {table.headers[name].word for name, _ in table.steps}
-    several = (~np.isnan(mw)).sum(axis=1) > 1
-    if words in ({"to"}, {"width"}) or not several.any():
-        return words == {"width"}
-    mw, most = mw[several], most[several]
-    total, last = np.nansum(mw, axis=1), np.nanmax(mw, axis=1)
-    rising = not (mw[:, 1:] <= np.fmax.accumulate(mw, axis=1)[:, :-1]).any()
+def ends_of_rows(draft: Draft, table: Table, units: Indices, steps: Mask) -> Vector:
+    """Where each step ends, for the rows that are `steps` and have only an MW or a width. NaN elsewhere."""
+    name = "step_width" if "step_width" in table else "step_mw"
+    mw, ends = numbers(table, name), np.full(len(table), np.nan)
+    for row in np.flatnonzero(steps & ~(np.abs(mw) > 0)).tolist():
+        table.problem(row, name, "each step needs its MW, which cannot be 0")
+    draft.findings.check()
+    mw, units = mw[steps], units[steps]
+    advice = 'Head it "To MW" or "Width"'
+    widths = name == "step_width" or _fit_as_widths(draft, table, name, units, mw, advice)
+    ends[steps] = pd.Series(mw).groupby(units).cumsum() if widths else mw
+    _note_short(draft, table, units, ends[steps])
+    return ends
+
+
+def _note_short(draft: Draft, table: Table, units: Indices, ends: Vector) -> None:
+    last = pd.Series(ends).groupby(units).max()
+    most = draft.tables["units"]["max_mw"].astype(float)[last.index]
+    if short := (last.index[last < most - _CLOSE_MW] + 1).tolist():
+        draft.findings.note(
+            f"In {table.sheet.label}, the steps of {'unit' if len(short) == 1 else 'units'} {listed(short)} "
+            "end below the maximum, so the last price holds up to it."
+        )
+
+
+def _fit_as_widths(draft: Draft, table: Table, name: str, units: Indices, mw: Vector, advice: str) -> bool:
+    """Whether each MW is a step's own size, or else where it ends. The units' maxima must say."""
+    several = np.bincount(units)[units] > 1
+    if not several.any():
+        return False
+    by_unit = pd.Series(mw[several]).groupby(units[several])
+    total, last = by_unit.sum().to_numpy(), by_unit.max().to_numpy()
+    most = draft.tables["units"]["max_mw"].astype(float)[np.unique(units[several])]
+    rising = not (by_unit.diff() <= 0).any()
     too_wide = (total > most + _CLOSE_MW).any()
     widths = not too_wide and (not rising or np.allclose(total, most))
     # Sizes that were rounded also overshoot, so some unit's last step must end at its maximum.
     ends = rising and too_wide and np.isclose(last, most).any() and (last <= most + _CLOSE_MW).all()
     if not (widths or ends):
+        first = table.headers[name]
         table.findings.problem(
             table.sheet.place(table.top, first.column),
-            f"{quoted(first.text)} and the like may be where each step ends or how wide it is, and the "
-            'units\' maxima do not settle it. Head them "To MW 1", "To MW 2" or "Width 1", "Width 2"',
+            f"{quoted(first.text)}{' and the like' * bool(table.steps)} may be where each step ends or how "
+            f"wide it is, and the units' maxima do not settle it. {advice}",
         )
         table.findings.check()
     meaning = "its width" if widths else "the output at which it ends"

@@ -1,6 +1,7 @@
 """A sheet in a known role: which of its rows hold data, and the cells under each header."""
 
 import re
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -87,6 +88,11 @@ class Table:
     def keep(self, rows: Mask) -> None:
         self.rows = self.rows[rows]
         self.cells = {name: cells[rows] for name, cells in self.cells.items()}
+
+    def only(self, rows: Mask) -> "Table":
+        some = copy(self)
+        some.keep(rows)
+        return some
 
     def _too_long(self, most: int) -> InputError:
         return InputError(f"{self.sheet.label} has {len(self.rows):,} rows, but the limit is {most:,}.")

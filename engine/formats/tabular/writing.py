@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,10 @@ _ADVICE = (
     "Columns that are not required may be left blank or deleted. Other sheets and columns are ignored.",
     "A bus may be a number or a name. Other sheets refer to a unit or a branch by its number or its name.",
     "For another unit of measure, say so in the header: load (kW), price ($/kWh), reactance (ohm).",
+)
+_HIDDEN = (
+    "The sheets for steps, DC lines, interfaces, contingencies, reserves and the hours of a day are hidden. "
+    "To use one, right-click any sheet's tab and choose Unhide. They are explained below, after branches."
 )
 _EXAMPLE = {
     "buses": {"bus": ["North", "South", "City"], "load_mw": [0, 50, 250]},
@@ -57,12 +62,17 @@ def write_zip(case: Case) -> Written:
 
 
 def template() -> bytes:
-    """A workbook with the guide first, and three buses to overwrite. Its filled columns lead each sheet."""
-    pages: dict[str, Page | pd.DataFrame] = {GUIDE: _guide()}
+    """A workbook with the guide first, and three buses to overwrite. Its filled columns lead each sheet.
+
+    The sheets that a case can do without are hidden until they are wanted.
+    """
+    pages: dict[str, Page | pd.DataFrame] = {GUIDE: _guide(_HIDDEN)}
     for name in _core_first():
         example = pd.DataFrame(_EXAMPLE.get(name, {}))
         others = [column.name for column in SCHEMA[name] if column.name not in example]
-        pages[name] = _page(name, example.reindex(columns=[*example, *others]))
+        pages[name] = replace(
+            _page(name, example.reindex(columns=[*example, *others])), hidden=name not in _CORE
+        )
     return to_workbook(pages | {TITLE: settings_table("", 100.0, [])})
 
 
@@ -142,8 +152,8 @@ def _has_numbers(cells: "pd.Series[int]") -> bool:
     return len(cells) > 0 and not isinstance(cells.iloc[0], str)
 
 
-def _guide() -> pd.DataFrame:
-    rows = [("", "", "", "", sentence) for sentence in _ADVICE]
+def _guide(*advice: str) -> pd.DataFrame:
+    rows = [("", "", "", "", sentence) for sentence in (*_ADVICE, *advice)]
     for name in _core_first():
         rows += [("",) * 5, (name, "", "", "", PURPOSES[name])]
         rows += [("", column.name, column.unit, _if_blank(column), column.meaning) for column in SCHEMA[name]]

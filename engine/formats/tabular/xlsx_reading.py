@@ -16,7 +16,7 @@ import numpy as np
 from ...errors import InputError
 from .. import archive
 from ..bounds import MAX_NESTING, MAX_TEXT
-from .sheets import LAST_COLUMN, Budget, Cell, Merge, Percent, Sheet, Unreadable, Verbatim, objects
+from .sheets import LAST_COLUMN, Budget, Cell, Merge, Moment, Percent, Sheet, Unreadable, Verbatim, objects
 
 Attributes = dict[str, str]
 
@@ -143,7 +143,7 @@ class _Workbook:
             return _UNCALCULATED
         if kind == "n":
             if style == "date":
-                return _DATE
+                return Moment(_DATE.cause, float(text))
             return Percent(text) if style == "percent" else float(text)
         if kind == "b":
             return text.strip() in ("1", "true")

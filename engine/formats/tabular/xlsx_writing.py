@@ -52,6 +52,7 @@ class Page:
     table: pd.DataFrame
     hints: Mapping[str, str] = field(default_factory=dict)
     texts: Sequence[str] = ()
+    hidden: bool = False
 
 
 def to_workbook(sheets: Mapping[str, pd.DataFrame | Page]) -> bytes:
@@ -64,7 +65,9 @@ def to_workbook(sheets: Mapping[str, pd.DataFrame | Page]) -> bytes:
     contents = [("workbook.xml", "sheet.main"), ("styles.xml", "styles"), *((p, "worksheet") for p in paths)]
     types = "".join(f'<Override PartName="/xl/{p}" ContentType="{_TYPE}.{k}+xml"/>' for p, k in contents)
     titles = "".join(
-        f'<sheet name="{_escaped(title)}" sheetId="{k}" r:id="rId{k}"/>' for k, title in enumerate(pages, 1)
+        f'<sheet name="{_escaped(title)}" sheetId="{k}" r:id="rId{k}"'
+        + (' state="hidden"/>' if page.hidden else "/>")
+        for k, (title, page) in enumerate(pages.items(), 1)
     )
     parts = {
         "[Content_Types].xml": f'<Types xmlns="{_PACKAGE}/content-types"><Default Extension="rels" '

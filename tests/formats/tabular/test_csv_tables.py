@@ -107,7 +107,7 @@ def test_messy_units_are_the_clean_ones(units):
         ("lines", "Base: 1000 MVA\nfrom,to,x\nBern,Zürich,1", "row 1: it gives a base of 1000 MVA"),
         ("transformers", "from,to,x%\nBern,Zürich,1", "cell C1: .*own rating"),
         ("loads", "bus,mw\nBern,5", "cell B2: .*another load"),
-        ("loads", "bus,hour,mw\nZürich,1,5\nZürich,2,6", "cell B1: .*several periods"),
+        ("loads", "bus,scenario,mw\nZürich,1,5\nZürich,2,6", "cell B1: .*several periods"),
     ],
 )
 def test_a_fault_names_its_cell_and_cause(table, text, message):
