@@ -17,7 +17,7 @@ from .draft import Columns, Draft
 from .headers import Headers
 from .references import Finder, referred_rows
 from .series import Series, series_of
-from .sheets import quoted
+from .sheets import letters, quoted
 from .stray_units import check_stray_units
 from .table import Table
 from .values import numbers
@@ -81,7 +81,7 @@ def _read(
     peers: list[Table],
     given: dict[str, _Given],
 ) -> None:
-    names = [f"{one.column.name} in column {one.header.column + 1}" for one in series]
+    names = [f"the value in column {letters(one.header.column)}" for one in series]
     columns = {name: replace(one.column, name=name) for name, one in zip(names, series, strict=True)}
     headers = found.headers.found | {name: one.header for name, one in zip(names, series, strict=True)}
     role = replace(PROFILE, columns=PROFILE.columns | columns)

@@ -143,6 +143,11 @@ def _no_table(name: str, table: str, headers: str, found: dict[str, Table], find
 
 def _replace(draft: Draft, name: str, tables: dict[str, Table]) -> None:
     before = draft.tables[name].get("name", np.empty(0)).tolist()
+    if name in UNIT_TERMS and draft.count(name) and not draft.findings.own:
+        draft.findings.note(
+            f"{tables[name].sheet.label} replaces all of the case's {name}: "
+            "units and columns that it leaves out have the defaults."
+        )
     draft.keep(name, np.zeros(draft.count(name), bool))
     add_table(draft, name, tables[name])
     if name == "unit_steps":

@@ -41,8 +41,7 @@ class Series:
 
     @property
     def column(self) -> Column:
-        unit = (_RATIO if self.measure == "share" else _MW).unit
-        return Column(f"the value of {quoted(self.header.text)}", "number", unit, nan, "")
+        return _RATIO if self.measure == "share" else _MW
 
 
 class _Unknown(BadCell):
