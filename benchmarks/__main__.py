@@ -5,7 +5,7 @@ import os
 import platform
 from importlib.metadata import version
 
-from . import clearing, library, losses, power, tracing
+from . import clearing, library, losses, power, security, tracing
 
 GROUPS = {
     "clearing": clearing.run,
@@ -15,6 +15,7 @@ GROUPS = {
     "trace": tracing.run,
     "library-trace": tracing.run_library,
     "power": power.run,
+    "security": security.run,
 }
 
 

@@ -27,8 +27,8 @@ def ends_of(case, table):
     return positions(case, table, "from_bus"), positions(case, table, "to_bus")
 
 
-def test_it_reads_and_clears_without_a_warning(clearing):
-    assert clearing.warnings == ()
+def test_it_reads_and_clears_with_no_warning_but_that_reserves_are_left_out(clearing):
+    assert clearing.warnings == ("The case has reserve requirements, which this result leaves out.",)
 
 
 def test_buses_have_names_areas_and_two_voltages(case):

@@ -8,6 +8,7 @@ import pytest
 
 import engine
 from engine.cli import main
+from tests.markets import with_reserves
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -45,6 +46,9 @@ def test_every_result_column_is_defined():
     trace, residual = engine.trace_load(clearing), engine.residual_demand(clearing)
     results = [
         clearing,
+        engine.clear(with_reserves(clearing.case, 0), n_1=True, reserves=True),
+        engine.settle(with_reserves(clearing.case, 0).replace(hours={"hour": [1], "load_scale": [1]})),
+        engine.trace_load(clearing.case, n_1=True, overload_price=50),
         engine.explain_price(clearing, "A"),
         engine.decompose(clearing),
         engine.sensitivity(clearing, load=1),

@@ -220,6 +220,12 @@ def find_warnings(tables: Tables, positions: Positions) -> list[str]:
             view, view["in_service"] & ~view.live, "is", "are", "left out for being at an out-of-service bus"
         )
 
+    drawing = (buses["load_mw"] != 0) | (buses["shunt_mw"] != 0)
+    if not (
+        (buses.live & drawing).any() or (units.live & (units["min_mw"] < 0)).any() or len(tables["bus_hours"])
+    ):
+        warnings.append("The case has no load and no demand bid.")
+
     unpriced = units.live & np.isnan(units["price"]) & ~_referred_to(units, positions["unit_steps", "unit"])
     if not units.live.any():
         warnings.append("No unit is in service.")

@@ -21,7 +21,7 @@ from .solve import solve
 _OVERLOAD_WEIGHT = 1e4
 """An overload counts as this many MW of load, so it is reported only where no shedding helps."""
 
-_NEGLIGIBLE = 1e-5
+NEGLIGIBLE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Diagnosis:
             sentences.append(f"No shedding of load or supply keeps these within their limits: {names}.")
             if not self.market.flows.linear:
                 sentences.append("Unequal voltages across a branch cause losses at any load, so check them.")
-        return sentences if self.is_infeasible else [f"It misses by less than {_NEGLIGIBLE:g} MW at any bus."]
+        return sentences if self.is_infeasible else [f"It misses by less than {NEGLIGIBLE:g} MW at any bus."]
 
     def _causes(self) -> list[str]:
         sentences = self._island_imbalances()
@@ -103,11 +103,11 @@ class Diagnosis:
             ends = gain[used] * market.blocks.lower[used], gain[used] * market.blocks.upper[used]
             short, excess = need[island] - np.maximum(*ends).sum(), np.minimum(*ends).sum() - need[island]
             place = "" if len(need) == 1 else f" in the island of bus {names[network.references[island]]}"
-            if short > _NEGLIGIBLE:
+            if short > NEGLIGIBLE:
                 sentences.append(
                     f"{load.capitalize()} exceeds all the supply on offer{place} by {megawatts(short)}."
                 )
-            elif excess > _NEGLIGIBLE:
+            elif excess > NEGLIGIBLE:
                 sentences.append(f"Minimum output exceeds the {load}{place} by {megawatts(excess)}.")
         return sentences if len(sentences) <= 3 else [*sentences[:3], "Other islands fail in the same way."]
 
@@ -125,17 +125,17 @@ def diagnose(market: Market, deadline: Deadline) -> Diagnosis:
     at_rest = grid.equations.limit_offset - grid.values(grid.equations.balance_offset)[grid.islands :]
     relaxed = _relaxed(market, at_rest < limits.lower, at_rest > limits.upper)
     try:
-        point, state = _least_relief(relaxed, deadline)
+        point, state = least_relief(relaxed, deadline)
     except AbandonedError:
         if market.flows.linear:
             raise
         relaxed = _relaxed(market, np.isfinite(limits.lower), np.isfinite(limits.upper))
-        point, state = _least_relief(relaxed, deadline)
+        point, state = least_relief(relaxed, deadline)
 
     blocks = relaxed.blocks
     # An interior point leaves a trace in every block; the multiplier tells which of them are real.
     x = point.value[: len(blocks)]
-    x = np.where(x > np.maximum(point.multiplier[: len(blocks)], _NEGLIGIBLE), x, 0.0)
+    x = np.where(x > np.maximum(point.multiplier[: len(blocks)], NEGLIGIBLE), x, 0.0)
     buses = pd.DataFrame(
         {
             "bus": column(market.case, "buses", "bus"),
@@ -181,7 +181,7 @@ def _relaxed(market: Market, soft_below: Mask, soft_above: Mask) -> Market:
     )
 
 
-def _least_relief(relaxed: Market, deadline: Deadline) -> tuple[Point, Vector]:
+def least_relief(relaxed: Market, deadline: Deadline) -> tuple[Point, Vector]:
     """An interior point is preferred: it names every bus and limit that some least relief involves."""
     if not relaxed.flows.linear:
         return least_cost_point(relaxed, deadline)

@@ -11,7 +11,7 @@ from .losses import solve_with_losses
 from .market import Market
 from .outcomes import AbandonedError, Deadline, InfeasibleProgramError, user_errors
 from .security import REACHED, breaches, watching
-from .shortfalls import shortfall_error, softened
+from .shortfalls import PROHIBITIVE, falls_short, shortfall_error, softened, unexplained_error
 from .solution import Solution, kept
 from .solve import facing_more_load, solve
 
@@ -61,8 +61,13 @@ def _require_feasible(market: Market, deadline: Deadline) -> Diagnosis:
         else diagnosis.constraints["overload_mw"].any()
     ):
         raise diagnosis.error()
-    if (soft := softened(market)) and (error := shortfall_error(market, solve_market(soft, deadline))):
-        raise error
+    if falls_short(market, deadline):
+        for multiple in PROHIBITIVE:
+            with suppress(SolverError):
+                soft = softened(market, multiple)
+                if soft and (error := shortfall_error(market, solve_market(soft, deadline))):
+                    raise error
+        raise unexplained_error(market)
     return diagnosis
 
 

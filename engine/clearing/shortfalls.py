@@ -10,18 +10,33 @@ from ..errors import InfeasibleError
 from ..network.limits import Kind
 from ..text import counted, in_sentence, listed, megawatts
 from .blocks import Source, idle_blocks, join
+from .diagnosis import NEGLIGIBLE, least_relief
 from .market import Market
+from .outcomes import Deadline
 from .reserves import PRODUCTS
 from .solution import Solution
 
-_PROHIBITIVE = 1000.0
-"""As a multiple of the dearest offer. At such a price a rule gives way only where it must."""
+PROHIBITIVE = (100.0, 10.0)
+"""Prices at which a rule gives way only where it must, or nearly, as multiples of the dearest offer.
+
+The solvers can fail on the first.
+"""
 
 
-def softened(market: Market) -> Market | None:
-    """The market with a prohibitive price on each post-outage limit and requirement that has none."""
+def falls_short(market: Market, deadline: Deadline) -> bool:
+    """Whether no dispatch, at any cost, meets the requirements and the post-outage limits found so far."""
+    if (soft := softened(market, 1.0)) is None:
+        return False
+    is_added = np.arange(len(soft.blocks)) >= len(market.blocks)
+    blocks = replace(soft.blocks, price=is_added.astype(float), slope=np.zeros(len(is_added)))
+    point, _ = least_relief(soft.changed(blocks=blocks), deadline)
+    return bool(np.any((point.value > np.maximum(point.multiplier, NEGLIGIBLE))[: len(blocks)] & is_added))
+
+
+def softened(market: Market, multiple: float) -> Market | None:
+    """The market with a price on each post-outage limit and requirement that has none, or None if all do."""
     offers = market.blocks.price + market.blocks.slope * np.nan_to_num(market.blocks.upper, posinf=0)
-    price, more, rules = min(_PROHIBITIVE * np.abs(offers).max(initial=1.0), 1e6), [], market.rules
+    price, more, rules = multiple * np.abs(offers).max(initial=1.0), [], market.rules
     if market.outages and rules.overload_price is None:
         more, rules = [market.overload_blocks(price)], replace(rules, overload_price=price)
     if market.reserves:
@@ -43,7 +58,7 @@ def shortfall_error(market: Market, closest: Solution) -> InfeasibleError | None
         pairs = zip(worst["constraint"], worst["overload_mw"], strict=True)
         sentences += [
             "No dispatch is secure against every outage.",
-            f"The closest one overloads {counted(len(worst), 'branch', 'branches')}: "
+            f"The closest one found overloads {counted(len(worst), 'branch', 'branches')}: "
             + listed([f"{in_sentence(name)} (by {megawatts(mw)})" for name, mw in pairs], 4)
             + ".",
             "Set an overload price to clear it anyway.",
@@ -56,6 +71,16 @@ def shortfall_error(market: Market, closest: Solution) -> InfeasibleError | None
         ]
     remedies = ["overload_price"] * bool(len(limits)) + ["reserve_shortage_price"] * bool(short)
     return InfeasibleError(" ".join(sentences), buses, limits, remedies)
+
+
+def unexplained_error(market: Market) -> InfeasibleError:
+    """For a market that falls short, if no `softened` one could be solved."""
+    rules = {"overload_price": market.outages, "reserve_shortage_price": market.reserves}
+    return InfeasibleError(
+        "No dispatch meets the post-outage limits and any reserve requirements. The solver could not find "
+        "the closest one. Set a price for falling short to clear it anyway.",
+        remedies=[name for name, applies in rules.items() if applies],
+    )
 
 
 def _overloaded(market: Market, closest: Solution) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from pathlib import Path
 
 from ..errors import InputError
 from ..formats import read_case, tabular
@@ -26,6 +27,11 @@ def _require_suffix(options: Namespace, *suffixes: str) -> str:
 
 def convert(options: Namespace) -> tuple[Results, str]:
     found = opened(options)
+    if options.file.exists() and Path(options.case).exists() and options.file.samefile(options.case):
+        raise InputError(
+            f"{options.file} is the case itself. Converting would drop what was not read, so give "
+            "another name."
+        )
     written = case_file(found.case, options.file.name, found.settings)
     return _saved(options, written.data, found.case.name, *written.lost, *found.case.warnings)
 

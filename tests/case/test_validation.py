@@ -109,6 +109,7 @@ def test_warnings_for_a_bus_out_of_service() -> None:
         "Bus 3 is out of service, so 50 MW of load is left out.",
         "Branch 2 is left out for being at an out-of-service bus.",
         "DC line 1 is left out for being at an out-of-service bus.",
+        "The case has no load and no demand bid.",
         "Interface 1 has no branch in service.",
     )
 

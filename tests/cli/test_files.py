@@ -56,6 +56,8 @@ def test_a_failed_conversion_leaves_the_old_file_and_nothing_else(ask, tmp_path)
     assert "end the name in .json, .xlsx, .zip or .m" in ask("convert", "sample:pjm5", "new.raw", status=2)
     assert "Cannot save to taken.m" in ask("convert", "sample:pjm5", "taken.m", status=2)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["old.json", "taken.m"]
+    ask("convert", "sample:pjm5", "own.xlsx")
+    assert "is the case itself" in ask("convert", "own.xlsx", "./own.xlsx", status=2)
     assert Path("old.json").read_text() == "kept"
 
 
