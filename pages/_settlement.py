@@ -79,7 +79,7 @@ def controls() -> None:
         "Time limit (s)",
         "time_limit",
         1,
-        step=30.0,
+        step=10.0,
         help="The search for a commitment stops after this long, with the best that it has found.",
     )
     _number(

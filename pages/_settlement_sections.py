@@ -8,7 +8,8 @@ from engine.report import settlement_figures as figures
 from engine.report import settlement_findings as findings
 from engine.report import settlement_grids as grids
 from engine.report.settlement_headings import MARKET_NAMES, SETTLEMENT
-from engine.report.settlement_surprises import renewables
+from engine.report.settlement_surprises import renewables, suppliers
+from engine.text import HALF_CENT
 from pages import _tables, _text
 from pages._widgets import chart, one_of, remembered
 
@@ -16,15 +17,16 @@ _STATEMENTS = {"units": "By unit", "owners": "By owner", "loads": "By load"}
 _MOST_ROWS = 5000
 
 
-def _table(frame: pd.DataFrame, name: str, *left_out: str) -> None:
+def _table(frame: pd.DataFrame, name: str, *left_out: str, chosen: "pd.Series[bool] | None" = None) -> None:
     """A long table shows its first rows. Columns of text that are blank throughout are left out."""
     blank = [
         key for key in ("owner", "area") if name != "owners" and key in frame and (frame[key] == "").all()
     ]
     columns = tuple(key for key in frame.columns if key not in (*left_out, *blank))
-    _tables.table(frame, name, SETTLEMENT, columns, frame.index[:_MOST_ROWS])
-    if len(frame) > _MOST_ROWS:
-        _text.note(f"These are the first {_MOST_ROWS:,} of {len(frame):,} rows. The download has all.")
+    rows = frame.index if chosen is None else frame.index[chosen]
+    _tables.table(frame, name, SETTLEMENT, columns, rows[:_MOST_ROWS])
+    if len(rows) > _MOST_ROWS:
+        _text.note(f"These are the first {_MOST_ROWS:,} of {len(rows):,} rows. The download has all.")
 
 
 def _market(name: str) -> str:
@@ -33,7 +35,7 @@ def _market(name: str) -> str:
 
 def commitment(result: engine.Settlement) -> None:
     _text.sentence(findings.commitment_sentence(result))
-    if count := len(grids.suppliers(result)):
+    if count := len(suppliers(result)):
         figure = grids.commitment_figure(result, _market("commitment_market"))
         chart(figure, "Each unit's output, starts and outages by hour", key="commitment", toolbar=False)
         _text.note(
@@ -63,7 +65,7 @@ def forecasts(result: engine.Settlement) -> None:
             else "No unit's availability is given by the hour, so there is no renewable forecast."
         )
     )
-    _table(result.hours.join(supply), "hours")
+    _table(result.hours.join(supply), "hours", "day_ahead_lmp", "real_time_lmp", "units_on")
 
 
 def reserves(result: engine.Settlement) -> None:
@@ -75,7 +77,7 @@ def reserves(result: engine.Settlement) -> None:
     zones = result.reserves["zone"].unique().tolist()
     zone = st.selectbox("Zone", zones, width=260, **remembered("reserve_zone", zones[0], zones))
     chart(figures.reserve_figure(result, zone), "Reserve prices by hour", key="day_reserves", toolbar=False)
-    _table(result.reserves, "reserves")
+    _table(result.reserves, "reserves", "zone", chosen=result.reserves["zone"] == zone)
 
 
 def statements(result: engine.Settlement) -> None:
@@ -103,7 +105,7 @@ def account(result: engine.Settlement) -> None:
     with left:
         chart(figures.account_figure(result), "The operator's running balance", key="account", toolbar=False)
     with right:
-        _table(result.account, "account")
+        _table(result.account, "account", chosen=result.account["amount"].abs() >= HALF_CENT)
         _text.note("The rents come from shadow prices, not by subtraction, so the balance is a real check.")
 
 
@@ -112,12 +114,17 @@ def limits(result: engine.Settlement) -> None:
         _text.sentence("No limit binds in any hour of either market.")
         return
     _text.sentence(findings.limit_sentence(result))
-    figure = grids.limit_figure(result, _market("limit_market"))
+    market = _market("limit_market")
+    figure = grids.limit_figure(result, market)
     chart(figure, "The shadow price of each limit by hour", key="day_limits", toolbar=False)
-    if result.constraints["constraint"].nunique() > grids.MOST_LIMITS:
-        _text.note(f"The chart has the {grids.MOST_LIMITS} with the largest shadow prices over the day.")
-    _table(result.constraints, "constraints")
+    _text.note(
+        "The colour is the shadow price, and an empty cell is a limit that does not bind."
+        + f" The chart has the {grids.MOST_LIMITS} with the largest shadow prices over the day."
+        * (result.constraints["constraint"].nunique() > grids.MOST_LIMITS)
+    )
+    _table(result.constraints, "constraints", "market", chosen=result.constraints["market"] == market)
 
 
-def prices(result: engine.Settlement) -> None:
-    _table(result.prices, "prices")
+def prices(result: engine.Settlement, bus: int | None) -> None:
+    table = result.prices
+    _table(table, "prices", chosen=None if bus is None else table["bus"] == table["bus"].iloc[bus])

@@ -1,5 +1,6 @@
 """The Settlement page: a day cleared ahead, dispatched in real time, and paid for."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -10,7 +11,7 @@ from engine.market.day import DEFAULT_PROFILE, has_own_profile
 from engine.report import settlement_findings as findings
 from engine.report.export import Results, to_workbook
 from engine.report.overview import case_summary
-from engine.report.settlement_figures import price_figure, prices_at
+from engine.report.settlement_figures import price_figure, prices_at, usual_range
 from engine.report.settlement_headings import MARKET_NAMES
 from engine.report.settlement_workbook import day_workbook
 from pages import (
@@ -125,32 +126,45 @@ def assumptions(result: engine.Settlement) -> None:
     given = _settings.current()
     reserves = " The case's reserves are always included here, whatever the Reserves switch says."
     _text.note(findings.penalty_sentence(result, given) + reserves * result.summary["reserves"])
-    # `own_day` says that the day is the default one.
-    _text.warnings([text for text in result.warnings if "runs on a default day" not in text], most=3)
+    # Shortfalls and an unfinished search are never folded away. `own_day` tells of a default day.
+    urgent = [
+        text for text in result.warnings if text.startswith(("Day-ahead,", "In real time,", "The search"))
+    ]
+    _text.warnings(urgent, most=len(urgent))
+    _text.warnings([text for text in result.warnings if text not in urgent and "a default day" not in text])
 
 
 def workbook(result: engine.Settlement) -> bytes:
     return to_workbook(Results(result.summary, result.warnings, result.tables).sheets())
 
 
-def show(result: engine.Settlement, bus: int | None) -> None:
-    if prices_at(result, bus)["day_ahead_lmp"].isna().all():
+def price_chart(result: engine.Settlement, bus: int | None) -> None:
+    prices = prices_at(result, bus)
+    if prices[["day_ahead_lmp", "real_time_lmp"]].isna().all(axis=None):
         _text.notice("info", "There is no price here in any hour, as no offer can reach it.")
-    else:
-        chart(price_figure(result, bus), "Day-ahead and real-time prices by hour", key="day_prices")
+        return
+    figure, usual = price_figure(result, bus), usual_range(prices)
+    if usual and st.toggle("Let the spikes run off the chart", **remembered("cut_spikes", False)):
+        figure.update_yaxes(range=usual)
+    chart(figure, "Day-ahead and real-time prices by hour", key="day_prices")
+
+
+def show(result: engine.Settlement, bus: int | None) -> None:
+    with st.container():
+        price_chart(result, bus)
     with st.container(horizontal=True, vertical_alignment="center"):
         hour_opener(result, bus)
         st.space("stretch")
         _tables.file_button("All tables as a workbook", partial(workbook, result), "settlement.xlsx")
     assumptions(result)
-    tabs = {
+    tabs: dict[str, Callable[[engine.Settlement], None]] = {
         "Commitment": _settlement_sections.commitment,
         "Load and renewables": _settlement_sections.forecasts,
         "Reserves": _settlement_sections.reserves,
         "Statements": _settlement_sections.statements,
         "Operator's account": _settlement_sections.account,
         "Binding limits": _settlement_sections.limits,
-        "Prices by bus": _settlement_sections.prices,
+        "Prices by bus": partial(_settlement_sections.prices, bus=bus),
     }
     sections({label: partial(draw, result) for label, draw in tabs.items()}, key="settlement_section")
 

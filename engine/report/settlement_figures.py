@@ -14,6 +14,7 @@ from .settlement_surprises import surprises
 from .theme import ACCENT, ENERGY, NEUTRAL, SERIES, faded, hover, literal, new_figure
 
 DAY_AHEAD, REAL_TIME = ENERGY, SERIES[2]
+_SPIKE = 8  # times the median price
 _REVENUES = {
     "day_ahead_revenue": ("Day-ahead", DAY_AHEAD),
     "real_time_revenue": ("Deviations", REAL_TIME),
@@ -79,6 +80,16 @@ def prices_at(result: Settlement, bus: int | None) -> pd.DataFrame:
     return result.hours if bus is None else result.prices.iloc[bus :: len(result.prices) // len(result.hours)]
 
 
+def usual_range(prices: pd.DataFrame) -> tuple[float, float] | None:
+    """An axis without the spikes that would flatten these hourly prices. None if there are none."""
+    values = prices[["day_ahead_lmp", "real_time_lmp"]].to_numpy(float)
+    values = values[np.isfinite(values)]
+    usual = values[np.abs(values) <= _SPIKE * max(np.median(np.abs(values)), 10.0)]
+    if len(usual) == len(values):
+        return None
+    return 1.15 * min(usual.min(), 0.0), 1.15 * max(usual.max(), 1.0)
+
+
 def price_figure(result: Settlement, bus: int | None = None) -> go.Figure:
     prices = prices_at(result, bus)
     figure = _by_hour(len(prices), 400, "Average price ($/MWh)" if bus is None else "Price ($/MWh)")
@@ -139,7 +150,7 @@ def account_figure(result: Settlement) -> go.Figure:
     amounts = account["amount"].to_numpy()
     ends = amounts.cumsum()
     names = [
-        f"{item}<br><b>{literal(dollars(amount, 0))}</b>"
+        f"{item}<br><b>{literal(dollars(amount))}</b>"
         for item, amount in zip(account["item"], amounts, strict=True)
     ] + [f"Balance<br><b>{literal(dollars(result.summary['imbalance']))}</b>"]
     figure = new_figure(

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from ..clearing.rules import Rules
+from ..clearing.ties import TIGHT
 from ..market.result import Settlement
-from ..text import HALF_CENT, counted, dollars, in_sentence, listed
+from ..text import HALF_CENT, counted, dollars, in_sentence, listed, megawatts
 from .key_figures import KeyFigure
 from .settlement_headings import MARKET_NAMES
-from .settlement_surprises import spells, surprises
+from .settlement_surprises import by_hour, spells, suppliers, surprises
 
 _HALF_DOLLAR = 0.5
 
@@ -41,6 +42,8 @@ def settlement_finding(result: Settlement) -> str:
         if moved
         else f"stays at its day-ahead {dollars(ahead[hour])}/MWh"
     )
+    if (unserved := hours["real_time_unserved_mw"][hour]) > TIGHT:
+        prices += f" as {megawatts(unserved)} goes unserved"
     return f"{lead} average price in hour {hour + 1} {prices}{payer}."
 
 
@@ -49,7 +52,7 @@ def _largest_payer(result: Settlement) -> str:
     payments = [("load", result.loads["real_time_payment"].sum())]
     payments += zip(units["name"], -units["real_time_revenue"], strict=True)
     name, paid = max(payments, key=lambda payment: payment[1])
-    return f", and {name} pays most for the day's deviations: {dollars(paid, 0)}" * bool(paid >= _HALF_DOLLAR)
+    return f", and {name} pays most for deviations: {dollars(paid, 0)}" * bool(paid >= _HALF_DOLLAR)
 
 
 def _price_range(result: Settlement) -> str:
@@ -87,10 +90,11 @@ def surprise_sentence(result: Settlement) -> str:
 
 
 def commitment_sentence(result: Settlement) -> str:
-    summary, on = result.summary, result.hours["units_on"]
-    count = f"{on.min():,} to " * bool(on.min() < on.max()) + counted(int(on.max()), "unit")
+    summary, on = result.summary, by_hour(result, "committed")[:, suppliers(result)].sum(axis=1).astype(int)
+    count = f"{on.min():,} to " * bool(on.min() < on.max()) + counted(int(on.max()), "supplier")
+    starts = counted(summary["starts"], "start") if summary["starts"] else "no starts"
     return (
-        f"The day-ahead market commits {count} an hour, with {counted(summary['starts'], 'start')}. "
+        f"The day-ahead market commits {count} an hour, with {starts}. "
         f"Its cost is within {summary['gap']:.2%} of the best possible (the gap)"
         f"{', where the time limit stopped the search' * (summary['status'] != 'optimal')}."
     )
@@ -119,7 +123,7 @@ def reserve_sentence(result: Settlement) -> str:
     paid = f"Units receive {dollars(result.summary['reserve_payment'], 0)} for reserve."
     if top["real_time_price"] < HALF_CENT:
         return f"{paid} In real time it is free in every hour."
-    short = (table.groupby("hour")["real_time_short_mw"].max() > 1e-6).to_numpy()
+    short = (table.groupby("hour")["real_time_short_mw"].max() > TIGHT).to_numpy()
     return (
         f"{paid} The dearest in real time is {top['product']} reserve in {top['zone']} in hour "
         f"{top['hour']}, at {dollars(top['real_time_price'])}/MWh against "

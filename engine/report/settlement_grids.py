@@ -11,22 +11,28 @@ from ..case import column, labels
 from ..market.result import Settlement
 from ..text import dollars, megawatts
 from .settlement_figures import REAL_TIME, hour_axis
-from .settlement_surprises import by_hour, day_of
+from .settlement_surprises import by_hour, day_of, suppliers
 from .theme import ACCENT, CONGESTION, SERIES, faded, literal, new_figure
 
 MOST_UNITS, MOST_LIMITS = 40, 20
+_AFTER = " on loss of "
+
+
+def _label(name: str) -> str:
+    """A post-outage limit takes two lines, so that neither of its names is cut off."""
+    return f"<br>{_AFTER.lstrip()}".join(literal(part, 30) for part in name.split(_AFTER, 1))
 
 
 def _grid(names: Sequence[str], values: Matrix, texts: list[list[str]], colour: str, key: str) -> go.Figure:
     """`values` is (rows, hours), and NaN leaves a cell empty."""
     hours = values.shape[1]
     figure = new_figure(
-        22 * len(names) + 130,
+        (34 if any(_AFTER in name for name in names) else 22) * len(names) + 130,
         showlegend=True,
         xaxis=hour_axis(hours) | {"fixedrange": True},
         yaxis={
             "tickvals": np.arange(len(names)),
-            "ticktext": [literal(name, 36) for name in names],
+            "ticktext": [_label(name) for name in names],
             "range": [len(names) - 0.5, -0.5],
             "fixedrange": True,
             "showgrid": False,
@@ -38,7 +44,7 @@ def _grid(names: Sequence[str], values: Matrix, texts: list[list[str]], colour: 
         y=np.arange(len(names)),
         z=values,
         zmin=0,
-        colorscale=[faded(colour, 0.14), colour],
+        colorscale=[faded(colour, 0.2), colour],
         colorbar={"title": {"text": literal(key), "side": "right"}, "thickness": 10, "outlinewidth": 0},
         xgap=1,
         ygap=2,
@@ -53,13 +59,6 @@ def unit_states(result: Settlement, market: str) -> tuple[Mask, Mask, Mask]:
     out = (day.forecast if market == "day_ahead" else day.actual).units_out & day.in_service
     on = (by_hour(result, "committed") > 0) & ~out
     return on, on & ~np.vstack([day.initially_on, on[:-1]]), out
-
-
-def suppliers(result: Settlement) -> Indices:
-    """The rows of the units in service that can sell, with the most energy first."""
-    day = day_of(result)
-    rows = np.flatnonzero(day.in_service & (np.maximum(day.forecast.most, day.actual.most) > 0).any(axis=0))
-    return rows[np.argsort(-result.units["day_ahead_mwh"].to_numpy()[rows], kind="stable")]
 
 
 def _shown_units(result: Settlement) -> Indices:
@@ -85,7 +84,7 @@ def commitment_figure(result: Settlement, market: str) -> go.Figure:
         for row, name in enumerate(names)
     ]
     shares = np.where(on, 100 * output / size[:, None], np.nan)
-    figure = _grid(names, shares, texts, ACCENT, "Output (% of maximum)").update_traces(zmax=100)
+    figure = _grid(names, shares, texts, ACCENT, "% of maximum").update_traces(zmax=100)
     for name, where, symbol, colour in (
         ("Start", starts, "triangle-right", SERIES[1]),
         ("Outage", out, "x", REAL_TIME),
@@ -112,6 +111,5 @@ def limit_figure(result: Settlement, market: str) -> go.Figure:
         ]
         for name, row in zip(names, values, strict=True)
     ]
-    figure = _grid(names, values, texts, CONGESTION, "Shadow price ($/MWh)")
-    figure.update_layout(height=max(figure.layout.height, 260))
+    figure = _grid(names, values, texts, CONGESTION, "$/MWh")
     return figure.update_traces(zmax=max(table["shadow_price"].max(), 0.01))

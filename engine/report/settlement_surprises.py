@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..arrays import Mask, Matrix, Vector
+from ..arrays import Indices, Mask, Matrix, Vector
 from ..case import Case, labels, positions
 from ..case.case import derived
 from ..market.day import Day
@@ -60,6 +60,13 @@ def day_of(result: Settlement) -> Day:
 def by_hour(result: Settlement, name: str) -> Matrix:
     """A column of the schedule, as (hours, units)."""
     return result.schedule[name].to_numpy(float).reshape(len(result.hours), -1)
+
+
+def suppliers(result: Settlement) -> Indices:
+    """The rows of the units in service that can sell, with the most energy first."""
+    day = day_of(result)
+    rows = np.flatnonzero(day.in_service & (np.maximum(day.forecast.most, day.actual.most) > 0).any(axis=0))
+    return rows[np.argsort(-result.units["day_ahead_mwh"].to_numpy()[rows], kind="stable")]
 
 
 def renewables(result: Settlement) -> pd.DataFrame:
