@@ -15,19 +15,36 @@ from ..clearing.ties import TIGHT
 from .day import Day
 from .hours import Hour
 
+_ROUNDING = 1e-9
+
+
+def _given_up(hour: Hour) -> Vector:
+    """Each unit's share of the spill at its bus, or of the unserved demand if it is a bid that must buy."""
+    market, base = hour.market, hour.market.units.base
+    bus = positions(market.case, "units", "bus")
+    lost = np.where(base > 0, hour.spilled[bus], hour.unserved[bus])
+    whole = np.where(base > 0, market.fixed_supply[bus], market.fixed_demand[bus])
+    return np.asarray(np.divide(lost * base, whole, out=np.zeros(len(base)), where=whole > 0))
+
 
 class Run:
-    """One market's day, as arrays with a row for each hour. Money is in $."""
+    """One market's day, as arrays with a row for each hour. Money is in $.
+
+    `output` is what is settled: the `dispatch`, less what is spilled.
+    """
 
     def __init__(self, day: Day, hours: list[Hour]) -> None:
         self.hours, case = hours, day.case
         self.on: Mask = self._each(lambda hour: hour.market.units.live)
-        self.output, self.prices = (
+        self.dispatch, self.prices = (
             self._each(lambda hour: hour.dispatch),
             self._each(lambda hour: hour.point.prices),
         )
-        self.unit_prices = self.prices[:, positions(case, "units", "bus")]
-        self.drawn = self._each(lambda hour: hour.drawn)
+        bus, given_up = positions(case, "units", "bus"), self._each(_given_up)
+        self.unit_prices = self.prices[:, bus]
+        self.output, self.drawn = self.dispatch - given_up, self._each(lambda hour: hour.drawn)
+        np.subtract.at(self.drawn.T, bus, given_up.T)
+        self.drawn[np.abs(self.drawn) < _ROUNDING] = 0.0
         self.sent, self.received = (
             self._each(lambda hour: hour.sent),
             self._each(lambda hour: hour.market.received(hour.sent)),
@@ -64,7 +81,7 @@ class Accounts:
     def _make_whole(self) -> Vector:
         """A supplier's loss over the day. An hour in which it fails to deliver counts as scheduled."""
         day, ahead, real = self._day, self._ahead, self._real
-        promised = ahead.output + ahead.reserve.sum(axis=2)
+        promised = ahead.dispatch + ahead.reserve.sum(axis=2)
         failed = (day.actual.units_out & ~day.forecast.units_out) | (day.actual.most < promised - TIGHT)
         earned = (
             self._day_ahead_revenue
@@ -76,7 +93,8 @@ class Accounts:
             )
         )
         loss = -earned.sum(axis=0)
-        return np.where((column(day.case, "units", "max_mw") > 0) & (loss > TIGHT), loss, 0.0)
+        supplies = (np.maximum(day.forecast.most, day.actual.most) > 0).any(axis=0)
+        return np.where(supplies & (loss > TIGHT), loss, 0.0)
 
     @cached_property
     def units(self) -> pd.DataFrame:

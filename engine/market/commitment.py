@@ -46,12 +46,14 @@ def commit(hours: Hours, seconds: float, gap: float, report: Callable[[float, fl
         model, day, parts, (on, starts, was_on), EXCESS_RAMP_WEIGHT * (hours.rules.shortage_price or 0.0)
     )
 
-    best, bound, is_finished, free = may, -np.inf, False, must != may
+    best, bound, is_finished, free = _lawful(day, may, may, can_switch), -np.inf, False, must != may
     # The relaxation finds most of the limits that matter, for far less than a search costs.
     for is_whole in (False, True):
         if is_whole:
             model.require_whole(on[free], gap)
         while (left := seconds - (time.monotonic() - started)) > 0:
+            # A run that ends quickly reports nothing itself.
+            report(seconds - left, np.inf)
             if is_whole:
                 model.suggest(on[free], best[free])
             answer = model.solve(left, lambda so_far: report(time.monotonic() - started, so_far))
@@ -83,12 +85,13 @@ def _can_switch(day: Day, with_reserves: bool) -> Mask:
     standby[positions(case, "reserve_offers", "unit")] = with_reserves & (
         column(case, "reserve_offers", "offline_mw") > 0
     )
-    must_start = ~day.initially_on | day.forecast.units_out.any(axis=0)
+    has_outage = day.forecast.units_out.any(axis=0)
     gains = (
         (least > 0)
         | (column(case, "units", "fixed_cost") > 0)
         | standby
-        | ((day.start_cost > 0) & must_start)
+        | ((day.start_cost > 0) & (has_outage | ~day.initially_on))
+        | ((day.min_down > 1) & has_outage)
     )
     return np.asarray(gains & (least >= 0) & day.in_service & ~day.must_run)
 
@@ -96,8 +99,13 @@ def _can_switch(day: Day, with_reserves: bool) -> Mask:
 def _status_bounds(day: Day, can_switch: Mask) -> tuple[Mask, Mask]:
     """Where each unit must be on, and where it may be, given outages and its state before the day."""
     hour, out = np.arange(day.hours)[:, None], day.forecast.units_out
-    may = day.in_service & ~out & (day.initially_on | (hour >= day.min_down + day.initial_hours))
-    owes_time = day.initially_on & (hour < day.min_up - day.initial_hours) & ~np.logical_or.accumulate(out)
+    owes_time = hour < day.hours_owed
+    may, was_on = day.in_service & ~out & (day.initially_on | ~owes_time), day.initially_on
+    for now in range(day.hours):
+        # An outage begins a minimum down time. For a unit with a choice, the search sees to that.
+        may[now:] &= ~(was_on & ~may[now] & ~can_switch & (hour[now:] < now + day.min_down))
+        was_on = may[now]
+    owes_time &= day.initially_on & ~np.logical_or.accumulate(out)
     return may & (~can_switch | owes_time), may
 
 
@@ -144,19 +152,21 @@ def _windows(lengths: Indices) -> sparse.csr_array:
 def _add_ramps(
     model: Milp, day: Day, parts: list[HourModel], columns: tuple[Indices, ...], penalty: float
 ) -> None:
-    may_rise, may_fall = day.free_to_move(day.forecast)
+    limits, buys = day.ramp_limits(day.forecast), column(day.case, "units", "min_mw") < 0
     for hour, (part, on, starts, was_on) in enumerate(zip(parts, *columns, strict=True)):
         before: Vector = day.initial_mw if hour == 0 else np.zeros(len(on))
         known = day.in_service & ~np.isnan(before)
+        up, start, down, stop = (limit[hour] for limit in limits)
 
-        units = np.flatnonzero(known & np.isfinite(day.ramp_up) & ~may_rise[hour])
+        units = np.flatnonzero(known & np.isfinite(up))
         earlier = parts[hour - 1].output(units, -1) if hour else ()
-        allowed = (-day.ramp_up[units], was_on[units]), (-day.start_limit[units], starts[units])
-        model.rows(-np.inf, before[units], *part.output(units, 1), *earlier, *allowed)
+        allowed = (-up[units], was_on[units]), (-start[units], starts[units])
+        excess = model.columns(0.0, np.where(buys[units], np.inf, 0.0), penalty)
+        model.rows(-np.inf, before[units], *part.output(units, 1), *earlier, *allowed, (-1, excess))
 
-        units = np.flatnonzero(known & np.isfinite(day.ramp_down) & ~may_fall[hour])
-        earlier, stop = parts[hour - 1].output(units, 1) if hour else (), day.stop_limit[units]
+        units = np.flatnonzero(known & np.isfinite(down))
+        earlier, stop = parts[hour - 1].output(units, 1) if hour else (), stop[units]
         # A stop is the status before, less the status now, plus a start.
-        stops = (stop - day.ramp_down[units], on[units]), (-stop, was_on[units]), (-stop, starts[units])
+        stops = (stop - down[units], on[units]), (-stop, was_on[units]), (-stop, starts[units])
         excess = model.columns(np.zeros(len(units)), np.inf, penalty)
         model.rows(-np.inf, -before[units], *part.output(units, -1), *earlier, *stops, (-1, excess))

@@ -17,6 +17,7 @@ DEFAULT_PROFILE = (
 """A made-up weekday, as shares of the case's load."""
 
 DAY_TABLES = "unit_commitment", "hours", "bus_hours", "unit_hours", "unit_outages", "branch_outages"
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,12 @@ class Conditions:
 
     def key(self, hour: int) -> bytes:
         return b"".join(getattr(self, part.name)[hour].tobytes() for part in fields(self))
+
+
+def _rises(values: Matrix) -> Matrix:
+    """By how much each row exceeds the one before, if it does. Values may be infinite."""
+    now, before = values[1:], values[:-1]
+    return np.asarray(np.subtract(now, before, out=np.zeros(now.shape), where=now > before))
 
 
 def has_own_profile(case: Case) -> bool:
@@ -52,12 +59,13 @@ class Day:
             np.ceil(self._rule(name)).clip(1, 1e6).astype(np.intp) for name in ("min_up_h", "min_down_h")
         )
         self.ramp_up, self.ramp_down = self._rule("ramp_up_mw"), self._rule("ramp_down_mw")
-        self.initial_hours: Vector = np.nan_to_num(self._rule("initial_h"), nan=np.inf)
-        self.initially_on: Mask = (self.initial_hours > 0) & self.in_service
+        so_far = np.nan_to_num(self._rule("initial_h"), nan=np.inf)
+        self.initially_on: Mask = (so_far > 0) & self.in_service
+        owed = np.where(so_far > 0, self._rule("min_up_h"), self._rule("min_down_h")) - np.abs(so_far)
+        self.hours_owed: Vector = np.ceil(owed - _ROUNDING)
+        """For how long each unit must stay as it was before the day."""
         self.initial_mw: Vector = np.where(self.initially_on, self._rule("initial_mw"), 0.0)
         self.must_run: Mask = self._rule("must_run") > 0
-        least = column(case, "units", "min_mw")
-        self.start_limit, self.stop_limit = np.maximum(least, self.ramp_up), np.maximum(least, self.ramp_down)
 
     def seen_at(self, hour: int) -> Conditions:
         """The actual day up to this hour (from 0), and then the forecast with the outages that have begun."""
@@ -68,16 +76,19 @@ class Day:
             *(self._outages(part, hour) for part in ("unit", "branch")),
         )
 
-    def free_to_move(self, conditions: Conditions) -> tuple[Mask, Mask]:
-        """As (hours, units): where output may rise, and where fall, by any amount from the hour before.
+    def ramp_limits(self, conditions: Conditions) -> tuple[Matrix, Matrix, Matrix, Matrix]:
+        """As (hours, units): the most that output may rise, start to, fall and stop from, into each hour.
 
-        No ramp limit holds a unit above its availability, or below a minimum that has risen with it.
+        Output may always fall as far as availability does, and rise as far as the minimum does with it.
         """
         least, usual = (column(self.case, "units", bound) for bound in ("min_mw", "max_mw"))
-        most = np.vstack([usual, conditions.most])
-        floor, out = np.minimum(least, most), conditions.units_out
+        most, out = np.vstack([usual, conditions.most]), conditions.units_out
         jumps = out | (np.vstack([np.zeros_like(out[:1]), out[:-1]]) & (least < 0))
-        return jumps | (floor[1:] > floor[:-1]), jumps | (most[1:] < most[:-1])
+        up, down = (
+            np.where(jumps, np.inf, np.maximum(limit, _rises(bound)))
+            for limit, bound in ((self.ramp_up, np.minimum(least, most)), (self.ramp_down, -most))
+        )
+        return up, np.maximum(least, up), down, np.maximum(least, down)
 
     def case_at(self, conditions: Conditions, hour: int, on: Mask) -> Case:
         """One hour as a case of its own, in which the units that are not `on` are out of service."""

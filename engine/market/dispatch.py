@@ -80,8 +80,5 @@ class Dispatcher:
 
     def _ramp_limits(self, conditions: Conditions) -> tuple[Matrix, Matrix]:
         day, on = self._day, self._committed & ~conditions.units_out
-        may_rise, may_fall = day.free_to_move(conditions)
-        up = np.where(np.vstack([day.initially_on, on[:-1]]), day.ramp_up, day.start_limit)
-        return np.where(may_rise, np.inf, up), np.where(
-            may_fall, np.inf, np.where(on, day.ramp_down, day.stop_limit)
-        )
+        up, start, down, stop = day.ramp_limits(conditions)
+        return np.where(np.vstack([day.initially_on, on[:-1]]), up, start), np.where(on, down, stop)

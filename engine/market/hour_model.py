@@ -50,6 +50,10 @@ class HourModel:
         self._bases = sparse.csr_array(
             (market.units.base, (bus, np.arange(count))), shape=(market.network.size, count)
         )
+        # Only the minimum of a unit that is on can be spilled.
+        spills = np.flatnonzero(blocks.source == Source.SPILLED)
+        minimums = self._bases[blocks.bus[spills]].maximum(0)
+        model.rows(-np.inf, upper[spills] - minimums.sum(axis=1), (1, self.x[spills]), (-minimums, on))
         self._known = np.zeros(0, np.intp)
         inputs, rows = self._program.inputs, slice(len(blocks), None)
         value = all_on.point.value[rows]

@@ -105,7 +105,7 @@ class Settlement:
             f"of supply is spilled, at minus the shortage price of {price},": lambda hour: hour.spilled.sum(),
             "of reserve is short": lambda hour: hour.reserve.short.sum() if hour.reserve else 0.0,
             "of overloads would follow an outage": lambda hour: hour.overloads.sum(),
-            "of output must fall faster than ramp limits allow": lambda hour: hour.ramp_excess,
+            "of output or bids must fall faster than ramp limits allow": lambda hour: hour.ramp_excess,
         }
         for when, run in zip(("Day-ahead", "In real time"), self._runs, strict=True):
             for wording, amount in amounts.items():
@@ -116,8 +116,8 @@ class Settlement:
     def _method(self) -> Iterator[str]:
         if not self._commitment.is_finished:
             gap = self.summary["gap"]
-            size = f"up to {gap:.2%} more than" if math.isfinite(gap) else "much more than"
-            yield f"The search for a commitment reached its time limit. This one may cost {size} the best."
+            size = f"up to {gap:.2%}" if math.isfinite(gap) else "much"
+            yield f"The search for a commitment reached its time limit. The best may cost {size} less."
         if not has_own_profile(self.case):
             yield (
                 "The case has no hourly loads, so it runs on a default day, from "
@@ -168,12 +168,13 @@ class Settlement:
                 f"Name an hour from 1 to {self._day.hours}, and the market day_ahead or real_time."
             )
         found = self._runs[tables.MARKETS.index(market)].hours[int(hour) - 1]
-        case, added = found.market.case, np.where(np.abs(found.ramp_prices) > TIGHT, found.ramp_prices, 0.0)
+        ramping = (np.abs(found.ramp_prices) > TIGHT) & found.market.units.live
+        case, added = found.market.case, np.where(ramping, found.ramp_prices, 0.0)
         notes = [
             f"This is hour {hour} of the {market.replace('_', '-')} market. Units that are off are "
             "out of service."
         ]
-        if (ramping := added.astype(bool) & found.market.units.live).any():
+        if ramping.any():
             names = listed(self.units["name"][ramping].tolist())
             notes.append(
                 f"Ramp limits tie this hour to others, so the offers of {names} include what a MW "

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from ..arrays import Indices, Matrix, Sparse, Vector
-from ..case import Case
+from ..case import Case, column
 from ..clearing.blocks import Source, idle_blocks, join
 from ..clearing.market import Market
 from ..clearing.optimality import verify
@@ -25,7 +25,7 @@ from ..network.network import Network
 from .hours import Hour
 
 EXCESS_RAMP_WEIGHT = 2.0
-"""A unit may fall faster than its limit at this multiple of the shortage price, so that every day clears."""
+"""Output or a bid may fall faster than its limit at this multiple of the shortage price, so days clear."""
 
 
 @dataclass(frozen=True)
@@ -73,13 +73,20 @@ class _Stack:
         case = _side_by_side(markets)
         flows = Flows(Network(case))
         penalty = EXCESS_RAMP_WEIGHT * (first.shortage_price or 0.0)
+        buys = np.tile(column(first.case, "units", "min_mw") < 0, len(markets))[self._ramp_rows]
+        # Any row may be exceeded downwards, and a bid's upwards too, as there may be nothing to buy.
+        self._eased = np.append(np.arange(count), np.flatnonzero(buys))
+        eased = np.arange(len(self._eased))
+        excess = sparse.csr_array(
+            (np.where(eased < count, 1.0, -1.0), (self._eased, eased)), shape=(count, len(eased))
+        )
         blocks = join(
             [
                 *(
                     replace(m.blocks, bus=m.blocks.bus + k * size, far_bus=m.blocks.far_bus + k * size)
                     for k, m in enumerate(markets)
                 ),
-                idle_blocks(Source.OVERLOAD, np.arange(count), np.inf, penalty),
+                idle_blocks(Source.OVERLOAD, eased, np.inf, penalty),
             ]
         )
         directs = [
@@ -98,7 +105,7 @@ class _Stack:
             blocks=blocks,
             limits=limits.extended(Kind.RESERVE, np.arange(count), no_weights, (lower, upper)),
             own_direct=sparse.block_array(
-                [[sparse.block_diag(directs), None], [self._change @ outputs, sparse.eye_array(count)]],
+                [[sparse.block_diag(directs), None], [self._change @ outputs, excess]],
                 format="csr",
             ),
             **{
@@ -110,7 +117,7 @@ class _Stack:
 
         sizes = [
             *(len(market.blocks) for market in markets),
-            count,
+            len(eased),
             *(len(market.network.references) for market in markets),
             *(len(market.limits) for market in markets),
             count,
@@ -135,7 +142,8 @@ class _Stack:
     def hours(self, solution: Solution) -> list[Hour]:
         point, count = solution.point, len(self._markets)
         ramp_prices = -(self._change.T @ point.multiplier[self._rows]).reshape(count, -1)
-        excess = np.bincount(self._ramp_rows // ramp_prices.shape[1], point.value[self._excess], count)
+        hour = self._ramp_rows[self._eased] // ramp_prices.shape[1]
+        excess = np.bincount(hour, point.value[self._excess], count)
         states = np.split(
             solution.state, np.cumsum([len(market.network.state_buses) for market in self._markets[:-1]])
         )
