@@ -72,7 +72,7 @@ def parse_tables(files: Files, name: str) -> Case:
         _add_day(draft, day, tables)
         if not findings.own:
             load_from_peak(draft)
-        _note_what_is_missing(draft, tables)
+        _note_missing_ratings(draft, tables)
     new = [note for note in findings.notes() if note not in settings.notes]
     return draft.case(settings.name or name, [*settings.notes, *new])
 
@@ -114,17 +114,11 @@ def add_side_tables(case: Case, files: Files, kind: str | None = None) -> Case:
     return draft.case(case.name, dict.fromkeys([*kept, *findings.notes()]))
 
 
-def _note_what_is_missing(draft: Draft, tables: dict[str, Table]) -> None:
-    """A header that was not understood would otherwise pass as no load, or as no limit."""
+def _note_missing_ratings(draft: Draft, tables: dict[str, Table]) -> None:
+    """A header that was not understood would otherwise pass as no limit."""
     findings = draft.findings
     if findings.own and not findings.ignored:
         return
-    loads, least = (draft.tables[t][n].astype(float) for t, n in (("buses", "load_mw"), ("units", "min_mw")))
-    if not loads.any() and not (least < 0).any():
-        findings.note(
-            "The tables give no load at any bus, so there is nothing to serve. "
-            "Put the loads in a column headed load, in the table of buses."
-        )
     for table in (tables[role] for role in ("branches", "transformers") if role in tables):
         if "rating_mw" not in table and table.unused:
             findings.note(f"{table.sheet.label} has no column headed rating, so its branches have no limits.")

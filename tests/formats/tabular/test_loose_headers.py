@@ -46,7 +46,7 @@ def test_a_plain_header_wins_and_two_years_are_refused():
 
 
 def test_no_load_and_no_ratings_are_said_plainly():
-    assert "no load at any bus" in headed("buses", "load", "Offtake").warnings[0]
+    assert "The case has no load and no demand bid." in headed("buses", "load", "Offtake").warnings
     assert "no limits" in headed("lines", "rating", "Capability").warnings[0]
 
 
