@@ -125,7 +125,7 @@ class Day:
         shares[hours("hours")] = values("hours", "load_scale")
         load = np.outer(shares, column(case, "buses", "load_mw"))
         load[hours("bus_hours"), positions(case, "bus_hours", "bus")] = values("bus_hours", "load_mw")
-        most = np.tile(column(case, "units", "max_mw"), (self.hours, 1))
+        most = np.zeros((self.hours, 1)) + column(case, "units", "max_mw")
         most[hours("unit_hours"), positions(case, "unit_hours", "unit")] = values("unit_hours", "max_mw")
         return Conditions(
             load * load_scale, most, *(self._outages(part, known_by) for part in ("unit", "branch"))

@@ -265,3 +265,10 @@ def test_a_bad_setting_is_named(name, value):
 def test_only_an_hour_of_the_day_can_be_opened(place):
     with pytest.raises(InputError, match="from 1 to 1"):
         settle(one_bus([1], [CHEAP])).case_at(*place)
+
+
+def test_a_day_with_no_units_goes_unserved():
+    result = settle(one_bus([10, 20], []))
+    assert result.hours.real_time_unserved_mw.tolist() == approx([10, 20])
+    assert result.tables["schedule"].empty
+    assert result.summary["penalty_cost"] == approx(30 * 5000)
