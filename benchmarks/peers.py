@@ -56,7 +56,7 @@ def pypsa_network(case: Case) -> Any:
     import pypsa
 
     buses, units, branches = case.buses, case.units.query("in_service"), case.branches.query("in_service")
-    size = np.maximum(units["max_mw"].abs(), units["min_mw"].abs()).clip(lower=1)
+    size = units[["min_mw", "max_mw"]].abs().max(axis=1).clip(lower=1)
 
     def labelled(prefix: str, rows: Any) -> list[str]:
         return [f"{prefix} {number}" for number in rows]

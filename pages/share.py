@@ -24,6 +24,7 @@ _LINKED = {
     "decomposition": "Decomposition",
     "load_growth": "Load growth",
     "residual_demand": "Residual demand",
+    "settlement": "Settlement",
 }
 
 opened, saved = _state.workspace(), _saved_settings.current()

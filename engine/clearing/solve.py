@@ -35,15 +35,22 @@ def solve(
     slow to. So `check_feasible` is called between the two, and may raise. `guess` is
     the sides of the optimum of a program that differs little from this one.
     """
+    is_congested = False
     if guess is not None:
+        active_rows = np.count_nonzero(guess[program.blocks :])
+        is_congested = active_rows > 2 * _MOST_STEPS
         with suppress(AbandonedError):
-            return repair(program, guess, deadline, most_steps=10 * _MOST_STEPS)
+            # A step's cost grows with the square of the active rows, or faster.
+            return repair(
+                program, guess, deadline, most_steps=10 * _MOST_STEPS / (1 + (active_rows / 200) ** 2)
+            )
     if not program.blocks:
         return repair(program, np.full(program.grid.rows, FREE), deadline)
     with suppress(AbandonedError):
-        if program.slope.any():
+        if not program.slope.any():
+            return repair(program, simplex_sides(program, deadline, _MOST_DENSE_ENTRIES), deadline)
+        if not is_congested:
             return repair(program, merit_order_sides(program), deadline, most_steps=_MOST_STEPS)
-        return repair(program, simplex_sides(program, deadline, _MOST_DENSE_ENTRIES), deadline)
     with suppress(AbandonedError):
         near = interior_point(program, deadline)
         return repair(
