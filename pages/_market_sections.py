@@ -57,7 +57,7 @@ def reserves() -> None:
     figure = findings.reserve_prices_figure(clearing)
     if len(figure.data[0].x):
         chart(figure, "Reserve prices, as offers and opportunity costs", key="reserve_prices", toolbar=False)
-    _tables.table(clearing.reserves, "reserves", columns=findings.RESERVE_COLUMNS)
+    _tables.table(clearing.reserves, "reserves", columns=findings.reserve_columns(clearing))
     st.subheader("Who holds it", anchor=False)
     awards = clearing.reserve_awards
     held = awards.index[awards["reserve_mw"] > 1e-6]

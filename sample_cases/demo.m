@@ -369,7 +369,7 @@ mpc.nodalis.reserve_zones.name = {'System'; 'Averne'};
 mpc.nodalis.reserve_zones.area = {''; 'Averne'};
 mpc.nodalis.reserve_zones.regulating_mw = [60; 0];
 mpc.nodalis.reserve_zones.spinning_mw = [280; 70];
-mpc.nodalis.reserve_zones.supplemental_mw = [250; 60];
+mpc.nodalis.reserve_zones.supplemental_mw = [235; 60];
 mpc.nodalis.reserve_zones.shortage_price = [400; 200];
 
 % unit, regulating MW and price, spinning MW and price, supplemental MW while on and while off, and price

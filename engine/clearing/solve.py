@@ -37,7 +37,7 @@ def solve(
     """
     is_congested = False
     if guess is not None:
-        active_rows = np.count_nonzero(guess[program.blocks :])
+        active_rows = int(np.count_nonzero(guess[program.blocks :]))
         is_congested = active_rows > 2 * _MOST_STEPS
         with suppress(AbandonedError):
             # A step's cost grows with the square of the active rows, or faster.

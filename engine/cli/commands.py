@@ -13,7 +13,7 @@ from ..analysis.explain import explain_price
 from ..formats import list_samples
 from ..report.export import Results
 from ..report.findings import clearing_finding, explanation_finding
-from ..report.market_findings import RESERVE_COLUMNS, reserves_sentence, security_sentence
+from ..report.market_findings import reserve_columns, reserves_sentence, security_sentence
 from ..report.overview import case_summary
 from ..report.policy_findings import decomposition_finding, largest_changes, sensitivity_finding
 from ..text import counted, dollars, megawatts
@@ -77,7 +77,7 @@ def clear(options: Namespace) -> tuple[Results, str]:
         section("Binding limits", result.constraints, "constraint", "limit_mw", "shadow_price", "rent"),
         security_sentence(result) if summary["n_1"] else "",
         reserves_sentence(result) if len(result.reserves) else "",
-        section("Reserves", result.reserves, *RESERVE_COLUMNS),
+        section("Reserves", result.reserves, *reserve_columns(result)),
         warnings=result.warnings,
     )
     return Results(summary, result.warnings, result.tables), text

@@ -38,7 +38,7 @@ class Run:
         self.on: Mask = self._each(lambda hour: hour.market.units.live)
         self.dispatch, self.prices = (
             self._each(lambda hour: hour.dispatch),
-            self._each(lambda hour: hour.point.prices),
+            self._each(lambda hour: hour.settled_prices),
         )
         bus, given_up = positions(case, "units", "bus"), self._each(_given_up)
         self.unit_prices = self.prices[:, bus]
@@ -134,6 +134,7 @@ class Accounts:
         moved = self._injections(real) - self._injections(ahead)
         return -sum(
             float(hour.point.multiplier[hour.program.blocks :] @ hour.program.grid.values(change))
+            + float((hour.settled_prices - hour.point.prices) @ change)
             for hour, change in zip(real.hours, moved, strict=True)
         )
 

@@ -17,6 +17,9 @@ from .hours import Hours
 from .milp import Milp
 from .stack import EXCESS_RAMP_WEIGHT
 
+_LEAST_TANGENT_ERROR = 1e-4
+"""Tangents are added until they miss the cost by less than the gap, or by less than this share of it."""
+
 
 @dataclass(frozen=True)
 class Commitment:
@@ -26,6 +29,7 @@ class Commitment:
     bound: float | None
     is_finished: bool = True
     has_tangents: bool = False
+    wanted_gap: float = 0.0
 
 
 def commit(hours: Hours, seconds: float, gap: float, report: Callable[[float, float], object]) -> Commitment:
@@ -66,11 +70,19 @@ def commit(hours: Hours, seconds: float, gap: float, report: Callable[[float, fl
                 if is_whole
                 else _lawful(day, answer.values[on] > 1e-6, may, can_switch)
             )
-            if not sum(part.add_violated(answer.values, Deadline()) for part in parts):
+            allowed = max(gap, _LEAST_TANGENT_ERROR) * max(abs(answer.bound), 1.0) / day.hours
+            if not sum(
+                part.add_violated(answer.values, Deadline()) + part.refine(answer.values, allowed)
+                for part in parts
+            ):
                 is_finished = is_whole and answer.is_finished
                 break
     return Commitment(
-        best, bound + _constant_cost(all_on), is_finished, any(s.market.blocks.slope.any() for s in all_on)
+        best,
+        bound + _constant_cost(all_on),
+        is_finished,
+        any(s.market.blocks.slope.any() for s in all_on),
+        gap,
     )
 
 

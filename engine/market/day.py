@@ -9,6 +9,7 @@ from ..case import Case, column, positions
 from ..case.market_rules import hours_in_day
 from ..case.schema import SCHEMA
 from ..clearing.blocks import units_in_service
+from ..network.network import Network
 
 DEFAULT_PROFILE = (
     *(0.67, 0.63, 0.60, 0.59, 0.60, 0.64, 0.73, 0.84, 0.91, 0.94, 0.95, 0.95),
@@ -51,6 +52,7 @@ class Day:
 
     def __init__(self, case: Case, load_scale: float, real_time_scale: float) -> None:
         self.case, self.hours = case, hours_in_day(case.table("hours"), case.table("bus_hours"))
+        self._cut_off: dict[bytes, Mask] = {}
         self.forecast = self._conditions("", load_scale, known_by=-1)
         self.actual = self._conditions("actual_", load_scale * real_time_scale, known_by=self.hours)
         self.in_service = units_in_service(case)
@@ -73,7 +75,7 @@ class Day:
         return Conditions(
             np.where(past, self.actual.load, self.forecast.load),
             np.where(past, self.actual.most, self.forecast.most),
-            *(self._outages(part, hour) for part in ("unit", "branch")),
+            *self._out(hour),
         )
 
     def ramp_limits(self, conditions: Conditions) -> tuple[Matrix, Matrix, Matrix, Matrix]:
@@ -127,9 +129,27 @@ class Day:
         load[hours("bus_hours"), positions(case, "bus_hours", "bus")] = values("bus_hours", "load_mw")
         most = np.zeros((self.hours, 1)) + column(case, "units", "max_mw")
         most[hours("unit_hours"), positions(case, "unit_hours", "unit")] = values("unit_hours", "max_mw")
-        return Conditions(
-            load * load_scale, most, *(self._outages(part, known_by) for part in ("unit", "branch"))
-        )
+        return Conditions(load * load_scale, most, *self._out(known_by))
+
+    def _out(self, known_by: int) -> tuple[Mask, Mask]:
+        """The units and the branches that are out. A unit trips if an outage cuts it off from all demand."""
+        units, branches = (self._outages(part, known_by) for part in ("unit", "branch"))
+        for hour in np.flatnonzero(branches.any(axis=1)):
+            units[hour] |= self._stranded(branches[hour]) & ~self._stranded(np.zeros_like(branches[hour]))
+        return units, branches
+
+    def _stranded(self, out: Mask) -> Mask:
+        if (key := out.tobytes()) not in self._cut_off:
+            case, island = self.case, Network(self.case, np.flatnonzero(out)).island
+            bus = positions(case, "units", "bus")
+            takers = (
+                np.flatnonzero(column(case, "buses", "load_mw") > 0),
+                positions(case, "bus_hours", "bus"),
+                bus[column(case, "units", "min_mw") < 0],
+                *(positions(case, "dc_lines", end) for end in ("from_bus", "to_bus")),
+            )
+            self._cut_off[key] = ~np.isin(island[bus], island[np.concatenate(takers)])
+        return self._cut_off[key]
 
     def _outages(self, part: str, known_by: int) -> Mask:
         """The planned ones, and the others that have begun by the hour `known_by`."""

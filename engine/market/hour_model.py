@@ -44,7 +44,10 @@ class HourModel:
         )
         self.x = model.columns(lower, upper, blocks.price)
         self._add_switches(upper, switched & ~offline, switched & offline)
-        self._add_tangents(lower, upper, all_on.x, switched)
+        self._sloped = sloped = np.flatnonzero(blocks.slope)
+        self._is_scaled, self._squares = switched[sloped], model.columns(np.zeros(len(sloped)), np.inf, 1.0)
+        for at in (*np.linspace(lower[sloped], upper[sloped], TANGENTS), all_on.x[sloped]):
+            self._add_tangents(at)
 
         bus, count = positions(market.case, "units", "bus"), len(on)
         self._bases = sparse.csr_array(
@@ -78,15 +81,23 @@ class HourModel:
         together = sparse.csr_array((np.ones(len(mine)), where), shape=(len(units), len(self.x)))
         model.rows(-np.inf, 0, (together, self.x), (-span, on[units]))
 
-    def _add_tangents(self, lower: Vector, upper: Vector, likely: Vector, switched: Mask) -> None:
+    def _add_tangents(self, at: Vector) -> None:
         """A square term is the highest of its tangents, which never overstates it."""
-        sloped = np.flatnonzero(self._market.blocks.slope)
-        slope, owner, scaled = self._market.blocks.slope[sloped], self._owner[sloped], switched[sloped]
-        square = self._model.columns(np.zeros(len(sloped)), np.inf, 1.0)
-        for at in (*np.linspace(lower[sloped], upper[sloped], TANGENTS), likely[sloped]):
-            offset = slope * at**2 / 2
-            status = [(offset * scaled, self._on[owner])] if len(self._on) else []
-            self._model.rows(-offset * ~scaled, np.inf, (1, square), (-slope * at, self.x[sloped]), *status)
+        slope, scaled = self._market.blocks.slope[self._sloped], self._is_scaled
+        offset = slope * at**2 / 2
+        status = [(offset * scaled, self._on[self._owner[self._sloped]])] if len(self._on) else []
+        self._model.rows(
+            -offset * ~scaled, np.inf, (1, self._squares), (-slope * at, self.x[self._sloped]), *status
+        )
+
+    def refine(self, values: Vector, allowed: float) -> bool:
+        """Add tangents at these values, if those so far miss the cost by more than `allowed`."""
+        x, status = values[self.x[self._sloped]], np.append(values[self._on], 1.0)[self._owner[self._sloped]]
+        at = x / np.where(self._is_scaled, np.maximum(status, 1e-3), 1.0)
+        missed = self._market.blocks.slope[self._sloped] * at * x / 2 - values[self._squares]
+        if missed.sum() > allowed:
+            self._add_tangents(at)
+        return bool(missed.sum() > allowed)
 
     def _add_rows(self, rows: Indices) -> None:
         program = self._program

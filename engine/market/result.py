@@ -63,12 +63,15 @@ class Settlement:
     def summary(self) -> dict[str, Any]:
         (ahead, real), bound = self._runs, self._commitment.bound
         total = ahead.cost + sum(self._penalties(hour) for hour in ahead.hours)
+        gap = 0.0 if bound is None else max(total - bound, 0.0) / max(abs(total), 1.0)
         return {
             "case": self.case.name,
             "hours": self._day.hours,
             **{name: self.settings[name] for name in ("shortage_price", "n_1", "overload_price", "reserves")},
-            "status": "optimal" if self._commitment.is_finished else "time limit",
-            "gap": 0.0 if bound is None else max(total - bound, 0.0) / max(abs(total), 1.0),
+            "status": "optimal"
+            if self._commitment.is_finished or gap <= self._commitment.wanted_gap
+            else "time limit",
+            "gap": gap,
             "day_ahead_cost": ahead.cost,
             "real_time_cost": real.cost,
             "penalty_cost": total - ahead.cost,
@@ -114,7 +117,7 @@ class Settlement:
                     yield f"{when}, up to {megawatts(mw.max())} {wording} in {_hours(mw > TIGHT)}."
 
     def _method(self) -> Iterator[str]:
-        if not self._commitment.is_finished:
+        if self.summary["status"] != "optimal":
             gap = self.summary["gap"]
             size = f"up to {gap:.2%}" if math.isfinite(gap) else "much"
             yield f"The search for a commitment reached its time limit. The best may cost {size} less."
@@ -125,12 +128,11 @@ class Settlement:
                 f"{np.argmax(DEFAULT_PROFILE) + 1}."
             )
         if not len(positions(self.case, "unit_commitment", "unit")):
-            yield "The case has no commitment data, so units start, stop and ramp freely, at no cost."
+            yield "With no commitment data, starts are free, and no minimum time or ramp limit applies."
         if self._commitment.has_tangents:
             yield (
-                f"To choose the commitment, each quadratic offer is replaced by {TANGENTS + 1} "
-                "tangents. The gap "
-                "includes their error. Dispatch, prices and payments use the exact offers."
+                f"To choose the commitment, each quadratic offer is replaced by {TANGENTS + 1} or more "
+                "tangents. The gap includes their error. Dispatch, prices and payments use the exact offers."
             )
         loose = np.any([[not hour.prices_are_unique for hour in run.hours] for run in self._runs], axis=0)
         if loose.any():

@@ -32,22 +32,12 @@ def _each_hour(hours: int, **columns: Any) -> dict[str, Any]:
     }
 
 
-def _average_price(hour: Hour) -> float:
-    priced = ~np.isnan(hour.prices)
-    weights = hour.demand[priced]
-    return (
-        float(np.average(hour.prices[priced], weights=weights if weights.any() else None))
-        if priced.any()
-        else np.nan
-    )
-
-
 def hour_table(runs: tuple[Run, Run]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "hour": np.arange(1, len(runs[0].hours) + 1),
             **_both(runs, "load_mw", lambda hour: hour.market.load.sum()),
-            **_both(runs, "lmp", _average_price),
+            **_both(runs, "lmp", lambda hour: hour.average_price),
             **_both(runs, "unserved_mw", lambda hour: hour.unserved.sum()),
             "units_on": runs[0].on.sum(axis=1),
         }

@@ -35,13 +35,7 @@ SURPLUS = {
         "Prices charge for marginal losses, which are about twice the average ones. This is the excess.",
     ),
 }
-_OPTIONAL_TOTALS = {
-    "security_cost": (
-        "Cost of security",
-        "The cost, with any shortage, less that of a clearing without N-1.",
-    ),
-    "reserve_payment": ("Reserve payment", "What units receive for holding reserve."),
-}
+_SECURITY_COST = "The cost, with any shortage, less that of a clearing without N-1 security."
 
 
 def surplus_figure(clearing: Clearing, part: str) -> KeyFigure:
@@ -66,9 +60,9 @@ def clearing_totals(clearing: Clearing) -> list[KeyFigure]:
         KeyFigure("Cost", f"{dollars(summary['cost'], 0)}/h", "Offered cost, less the value of bids served."),
         surplus_figure(clearing, "congestion_rent"),
         *(
-            KeyFigure(label, f"{dollars(summary[key], 0)}/h", help)
-            for key, (label, help) in _OPTIONAL_TOTALS.items()
-            if key in summary
+            [KeyFigure("Cost of security", f"{dollars(summary['security_cost'], 0)}/h", _SECURITY_COST)]
+            if summary["n_1"]
+            else []
         ),
     ]
 

@@ -10,16 +10,6 @@ from .ranked_bars import ranked_figure
 from .theme import ACCENT, CONGESTION, NEUTRAL, SERIES
 
 POST_OUTAGE_COLUMNS = "constraint", "flow_mw", "limit_mw", "overload_mw", "shadow_price"
-RESERVE_COLUMNS = (
-    "zone",
-    "product",
-    "required_mw",
-    "cleared_mw",
-    "short_mw",
-    "price",
-    "set_by",
-    "opportunity_cost",
-)
 AWARD_COLUMNS = (
     "name",
     "product",
@@ -52,20 +42,39 @@ def security_sentence(clearing: Clearing) -> str:
             f"Against {outages}, {megawatts(summary['overload_mw'])} of overloads remain, at a penalty of "
             f"{dollars(summary['overload_cost'], 0)}/h. Avoiding the others {costs}."
         )
-    verb = "holds" if after == 1 else "hold"
+    verb = "is" if after == 1 else "are"
     share = (
-        "Every binding limit holds"
+        "Every binding limit is"
         if after == len(limits)
         else f"Of {len(limits):,} binding limits, {after:,} {verb}"
     )
-    return f"The dispatch withstands {outages}, and that {costs}." + f" {share} only after an outage." * bool(
-        after
+    return (
+        f"The dispatch withstands {outages}, and that {costs}."
+        + f" {share} reached only after an outage." * bool(after)
     )
 
 
 def outages_figure(clearing: Clearing) -> go.Figure:
     parts = {"shadow_price": ("Shadow prices", CONGESTION)}
     return ranked_figure(clearing.contingencies, "outage", parts, "$/MWh", 2)
+
+
+def reserve_columns(clearing: Clearing) -> tuple[str, ...]:
+    table = clearing.reserves
+    ranged = (
+        ("price_low", "price_high") if len(table) and (table["price_high"] > table["price_low"]).any() else ()
+    )
+    return (
+        "zone",
+        "product",
+        "required_mw",
+        "cleared_mw",
+        "short_mw",
+        "price",
+        *ranged,
+        "set_by",
+        "opportunity_cost",
+    )
 
 
 def reserves_sentence(clearing: Clearing) -> str:

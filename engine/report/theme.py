@@ -4,6 +4,7 @@ Each colour reads on a white and on a near-black page, so one figure serves both
 """
 
 import html
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -31,6 +32,7 @@ LOW_TO_HIGH = ("#2563B0", "#74B3D8", "#F3EBC0", "#F5A04C", "#C43D16")
 NONE_TO_MUCH = ("#DDEFEA", "#6CC5B8", "#0F8A80", "#0B5C66")
 
 _SAME = 0.005
+_POST_OUTAGE = re.compile(r"^(?:Line|Transformer) (.*?) on loss of (?:line |transformer )?")
 
 
 def faded(colour: str, opacity: float) -> str:
@@ -41,6 +43,9 @@ def faded(colour: str, opacity: float) -> str:
 def literal(text: object, most: int | None = None) -> str:
     """Text that Plotly shows as typed, cut to `most` characters. Never put it in a hover template."""
     shown = str(text)
+    if most is not None and len(shown) > most:
+        # Cut as it stands, the name of a post-outage limit would lose its outage.
+        shown = _POST_OUTAGE.sub(r"\1 without ", shown)
     if most is not None and len(shown) > most:
         shown = shown[: most - 1].rstrip() + "…"
     return html.escape(shown, quote=False).replace("$", "&#36;").replace("%", "&#37;")

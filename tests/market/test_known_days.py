@@ -204,9 +204,10 @@ def test_a_search_cut_short_is_lawful_and_says_how_far_it_may_be_out(seed, ticks
     assert all(model.is_lawful(unit, own) for unit, own in enumerate(on.T))
     assert total_cost(result) * (1 - result.summary["gap"]) <= best + 1e-6
     if ticks == 1:
-        assert result.summary["status"] == "time limit"
+        assert result.summary["status"] == ("time limit" if result.summary["gap"] > 1e-3 else "optimal")
         assert math.isfinite(gap := result.summary["gap"])
-        assert any(f"The best may cost up to {gap:.2%} less." in warning for warning in result.warnings)
+        said = any(f"The best may cost up to {gap:.2%} less." in warning for warning in result.warnings)
+        assert said == (gap > 1e-3)
 
 
 def test_progress_only_rises_and_covers_a_search_of_short_runs():
@@ -272,3 +273,19 @@ def test_a_day_with_no_units_goes_unserved():
     assert result.hours.real_time_unserved_mw.tolist() == approx([10, 20])
     assert result.tables["schedule"].empty
     assert result.summary["penalty_cost"] == approx(30 * 5000)
+
+
+def test_a_unit_that_is_cut_off_trips_and_buys_back_at_the_average_price():
+    day = {"hours": {"hour": [1], "load_scale": 1}, "branch_outages": {"branch": [1], "from_hour": 1}}
+    settled = settle(small([0, 100], [(1, 50, 100, 10), (2, 0, 200, 50)], [(1, 2, 0.1, 200)], **day))
+    assert settled.schedule["is_out"].tolist() == [True, False]
+    assert settled.units["real_time_revenue"].tolist() == pytest.approx([-5000, 5000])
+    assert settled.loads["balancing_charge"].tolist() == pytest.approx([0])
+
+
+def test_tangents_are_added_until_the_gap_is_met_however_wide_the_range():
+    units = [(1, 5, np.inf, 1, 0.5), (1, 5, np.inf, 2, 0.4), (1, 0, 1e5, 900)]
+    case = small([100], units, hours={"hour": [1, 2], "load_scale": [1, 0.4]})
+    settled = settle(case.replace(units=case.units.assign(fixed_cost=[700, 600, 0])))
+    assert settled.summary["gap"] <= 2e-3
+    assert settled.hours["units_on"].tolist() == [3, 2]

@@ -158,7 +158,7 @@ def _security_and_reserves(clearing: Clearing) -> Iterator[Part]:
         yield Subheading("Reserves")
         yield Paragraph(market_findings.reserves_sentence(clearing))
         yield from bars("Reserve prices", market_findings.reserve_prices_figure(clearing))
-        yield Table("Requirements", clearing.reserves, market_findings.RESERVE_COLUMNS)
+        yield Table("Requirements", clearing.reserves, market_findings.reserve_columns(clearing))
 
 
 def _money(clearing: Clearing) -> Iterator[Part]:

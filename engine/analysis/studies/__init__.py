@@ -1,0 +1,1 @@
+"""Many load-growth curves at once."""
