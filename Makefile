@@ -13,7 +13,7 @@ TYPED := engine pages app.py $(wildcard benchmarks/*.py)
 PIP := "$(BIN)/python" -m pip --disable-pip-version-check
 STAMP = "$(BIN)/python" -c "import pathlib; pathlib.Path('$@').touch()"
 
-.PHONY: run test lint
+.PHONY: run test lint bench
 .NOTPARALLEL:
 
 # ARGS go to the command: make run ARGS="grid.m --port 8600", make test ARGS="-k layout"
@@ -22,6 +22,9 @@ run: .venv/run.stamp
 
 test: .venv/test.stamp .venv/pandapower.stamp
 	"$(BIN)/python" -m pytest $(ARGS)
+
+bench: .venv/bench.stamp .venv/pandapower.stamp
+	"$(BIN)/python" -m benchmarks $(ARGS)
 
 # The benchmarks import packages of the test extra.
 lint: .venv/test.stamp .venv/lint.stamp
@@ -38,11 +41,11 @@ lint: .venv/test.stamp .venv/lint.stamp
 	$(PIP) install -r requirements.txt
 	@$(STAMP)
 
-.venv/test.stamp .venv/lint.stamp: .venv/%.stamp: pyproject.toml .venv/created.stamp
+.venv/test.stamp .venv/lint.stamp .venv/bench.stamp: .venv/%.stamp: pyproject.toml .venv/created.stamp
 	$(PIP) install -e ".[$*]"
 	@$(STAMP)
 
-# The import tests compare with pandapower, which needs pandas 2 and so cannot share Nodalis's environment.
+# The import tests and the benchmark use pandapower, which needs pandas 2 and so cannot share Nodalis's environment.
 .venv/pandapower.stamp: .venv/created.stamp
 	"$(BIN)/python" -m venv .venv/pandapower
 	".venv/pandapower/$(SCRIPTS)/python" -m pip --disable-pip-version-check install "pandapower>=3.5"

@@ -1,1 +1,1 @@
-"""Speed and memory, as ratios within one run. `python -m benchmarks --help` lists the groups."""
+"""Speed and memory, against other tools in one run. `python -m benchmarks --help` lists the options."""
