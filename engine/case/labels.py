@@ -75,20 +75,26 @@ class Labels:
 
     def _by_ends(self, table: str, reverse: bool = False) -> list[str]:
         """ "A-B", and "A-B #1", "A-B #2" for parallel circuits, whichever way they are listed."""
-        starts, ends = (self._positions[table, end].tolist() for end in ("from_bus", "to_bus"))
-        pairs = [(a, b) if a < b else (b, a) for a, b in zip(starts, ends, strict=True)]
-        circuits = Counter(pairs)
-        seen: Counter[tuple[int, int]] = Counter()
-        plain = []
-        for start, end, pair in zip(starts, ends, pairs, strict=True):
-            seen[pair] += 1
-            first, second = (end, start) if reverse else (start, end)
-            circuit = f" #{seen[pair]}" if circuits[pair] > 1 else ""
-            plain.append(f"{self.buses[first]}-{self.buses[second]}{circuit}")
+        starts, ends = (self._positions[table, end] for end in ("from_bus", "to_bus"))
+        pair = np.minimum(starts, ends) * len(self.buses) + np.maximum(starts, ends)
+        order = np.argsort(pair, kind="stable")
+        first, last = (np.searchsorted(pair[order], pair[order], side) for side in ("left", "right"))
+        circuit = np.zeros(len(pair), np.intp)
+        circuit[order] = np.where(last - first > 1, np.arange(len(pair)) - first + 1, 0)
+        buses = np.array(self.buses, dtype=object)
+        plain = (buses[ends] + "-" + buses[starts] if reverse else buses[starts] + "-" + buses[ends]).tolist()
+        for row in np.flatnonzero(circuit).tolist():
+            plain[row] += f" #{circuit[row]}"
         return _distinct(self._names(table), plain, range(1, len(plain) + 1))
 
 
-def _distinct(names: Sequence[str], fallbacks: Sequence[str], ids: Iterable[object]) -> list[str]:
-    labels = [name or fallback for name, fallback in zip(names, fallbacks, strict=True)]
+def _distinct(names: Sequence[str], fallbacks: list[str], ids: Iterable[object]) -> list[str]:
+    labels = (
+        [name or fallback for name, fallback in zip(names, fallbacks, strict=True)]
+        if any(names)
+        else fallbacks
+    )
+    if len(set(labels)) == len(labels):
+        return labels
     uses = Counter(labels)
     return [f"{label} ({id_})" if uses[label] > 1 else label for label, id_ in zip(labels, ids, strict=True)]

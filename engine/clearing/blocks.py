@@ -115,6 +115,11 @@ class Offers:
         return self.base_cost + np.bincount(self.blocks.element, costs, len(self.base))
 
 
+_NO_OFFERS = Offers(
+    np.zeros(0, bool), np.zeros(0), np.zeros(0), idle_blocks(Source.DC_LINE, np.zeros(0, np.intp), 0.0, 0.0)
+)
+
+
 def units_in_service(case: Case) -> Mask:
     live: Mask = column(case, "buses", "in_service")[positions(case, "units", "bus")]
     live &= column(case, "units", "in_service")
@@ -140,6 +145,8 @@ def dc_line_offers(case: Case) -> Offers:
     As in MATPOWER, a negative bound applies to what arrives.
     """
     start, end = positions(case, "dc_lines", "from_bus"), positions(case, "dc_lines", "to_bus")
+    if not len(start):
+        return _NO_OFFERS
     live_buses = column(case, "buses", "in_service")
     live = column(case, "dc_lines", "in_service") & live_buses[start] & live_buses[end]
     kept, lost = 1 - column(case, "dc_lines", "loss_share"), column(case, "dc_lines", "loss_mw")
@@ -212,7 +219,8 @@ def _steps(case: Case, source: Source, live: Mask, unbounded: Mask) -> tuple[Ind
     # A flat block with no bound at all could never be left out of the active set: cut it at zero.
     flat = column(case, f"{key}s", "slope")[element] == 0
     whole = np.flatnonzero(unbounded[element] & flat & (np.bincount(element)[element] == 1))
-    element, end = np.insert(element, whole, element[whole]), np.insert(end, whole, 0.0)
-    price = np.insert(price, whole, price[whole])
+    if len(whole):
+        element, end = np.insert(element, whole, element[whole]), np.insert(end, whole, 0.0)
+        price = np.insert(price, whole, price[whole])
     start = np.where(np.diff(element, prepend=-1) != 0, -np.inf, np.roll(end, 1))
     return element, start, end, price

@@ -9,7 +9,7 @@ from scipy import sparse
 from .outcomes import AbandonedError, Deadline
 from .program import Point, Program
 
-_PER_UNIT = 100.0
+PER_UNIT = 100.0
 _SETTINGS = {
     "max_iter": 60,
     "eps_abs": 1e-9,
@@ -27,15 +27,20 @@ _ATTEMPTS: tuple[tuple[float, dict[str, Any]], ...] = (
 _CLOSE, _USABLE = 1e-7, 1e-4
 
 
+def new_solver(settings: dict[str, Any]) -> Any:
+    solver = piqp.SparseSolver()
+    for name, setting in (_SETTINGS | settings).items():
+        setattr(solver.settings, name, setting)
+    return solver
+
+
 def interior_point(program: Program, deadline: Deadline, exact: bool = False) -> Point:
     """An approximation of the optimum, in the middle of any ties. `exact` asks for about 7 digits."""
     form = _SparseForm(program)
     best, least_error = None, _CLOSE if exact else _USABLE
     for factor, settings in _ATTEMPTS:
         deadline.remaining()
-        solver = piqp.SparseSolver()
-        for name, setting in (_SETTINGS | settings).items():
-            setattr(solver.settings, name, setting)
+        solver = new_solver(settings)
         solver.setup(factor * form.quadratic, factor * form.linear, *form.constraints)
         status, info = solver.solve(), solver.result.info
         error = 0.0 if status == piqp.PIQP_SOLVED else max(100 * info.primal_res, info.duality_gap_rel)
@@ -56,18 +61,18 @@ class _SparseForm:
         self.program = program
         grid, inputs, blocks = program.grid, program.inputs, program.blocks
         first_limit, states = blocks + grid.islands, len(grid.network.state_buses)
-        lower, upper = inputs.lower / _PER_UNIT, inputs.upper / _PER_UNIT
+        lower, upper = inputs.lower / PER_UNIT, inputs.upper / PER_UNIT
         self._live = np.flatnonzero(grid.network.live_buses)
         self._bounded = np.flatnonzero(np.isfinite(lower[first_limit:]) | np.isfinite(upper[first_limit:]))
         self._limits = sparse.hstack([program.direct[grid.islands :], grid.equations.limits], format="csr")
 
         second = sparse.block_diag([sparse.diags_array(program.slope), program.hessian])
-        self.quadratic = sparse.csc_matrix(second * _PER_UNIT)
+        self.quadratic = sparse.csc_matrix(second * PER_UNIT)
         self.linear = np.concatenate([inputs.cost[:blocks], np.zeros(states)])
         balances = sparse.hstack([-program.injections, grid.equations.balance], format="csr")
         self.constraints = (
             sparse.csc_matrix(balances[self._live]),
-            inputs.injection[self._live] / _PER_UNIT,
+            inputs.injection[self._live] / PER_UNIT,
             sparse.csc_matrix(self._limits[self._bounded]),
             lower[first_limit:][self._bounded],
             upper[first_limit:][self._bounded],
@@ -77,7 +82,7 @@ class _SparseForm:
 
     def point(self, result: Any, cost_factor: float) -> Point:
         grid, blocks = self.program.grid, self.program.blocks
-        unknowns = result.x * _PER_UNIT
+        unknowns = result.x * PER_UNIT
         prices, row_prices = np.zeros(grid.network.size), np.zeros(grid.rows)
         prices[self._live] = result.y
         row_prices[: grid.islands] = prices[grid.network.references]

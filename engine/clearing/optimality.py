@@ -1,5 +1,7 @@
 """Check a solution against the optimality conditions, without the factorisations that produced it."""
 
+import math
+
 import numpy as np
 
 from ..errors import SolverError
@@ -13,7 +15,7 @@ TOLERANCE = 1e-6
 def verify(solution: Solution) -> float:
     """The largest violation of any condition. Raises SolverError if it is above the tolerance."""
     found = violations(solution)
-    condition = max(found, key=lambda name: np.nan_to_num(found[name], nan=np.inf))
+    condition = max(found, key=lambda name: math.inf if math.isnan(found[name]) else found[name])
     if not found[condition] <= TOLERANCE:
         raise SolverError(
             f"The solver's answer misses the optimality condition on {condition} by {found[condition]:.2g}, "
@@ -29,10 +31,11 @@ def violations(solution: Solution) -> dict[str, float]:
     first_limit = program.blocks + program.grid.islands
     limit_prices = point.multiplier[first_limit:]
 
-    direct = program.direct[program.grid.islands :]
     injections = market.fixed_supply - market.fixed_demand + program.injections @ x
     mismatch = injections - flows.outflow @ solution.measures
-    value = np.concatenate([x, market.limits.weights @ solution.measures + direct @ x])
+    value = np.concatenate(
+        [x, market.limits.weights @ solution.measures + (program.direct @ x)[program.grid.islands :]]
+    )
     lower = np.concatenate([inputs.lower[: len(x)], market.limits.lower])
     upper = np.concatenate([inputs.upper[: len(x)], market.limits.upper])
     side = np.concatenate([solution.side[: len(x)], solution.side[first_limit:]])
@@ -40,14 +43,14 @@ def violations(solution: Solution) -> dict[str, float]:
 
     offers = inputs.cost[: len(x)] + program.slope * x
     multiplier = np.concatenate(
-        [offers - program.injections.T @ point.prices - direct.T @ limit_prices, limit_prices]
+        [offers - program.earnings(point.prices, point.multiplier[len(x) :]), limit_prices]
     )
     wrong_sign = np.where(side == LOWER, -multiplier, np.where(side == UPPER, multiplier, np.abs(multiplier)))
     equations = (
         program.grid.equations if flows.linear else flows.linearised(solution.state, market.limits.weights)
     )
     on_angles = equations.balance.T @ point.prices - equations.limits.T @ limit_prices
-    stiffness = abs(equations.balance).sum(axis=0)
+    stiffness = np.bincount(equations.balance.indices, np.abs(equations.balance.data), len(on_angles))
     price_scale = max(1.0, np.abs(point.prices).max() / 100)
     conditions = {
         "power balance": np.abs(mismatch),

@@ -20,6 +20,7 @@ from ..network.network import scale_rows
 
 LOWER, FREE, UPPER = -1, 0, 1
 _ZERO = 1e-9
+_ROWS_AT_ONCE = 32
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class Program:
         self.blocks = len(slope)
         self.direct: Sparse = sparse.csr_array((grid.rows, self.blocks)) if direct is None else direct
         self.curvature = curvature if curvature is not None and curvature.any() else None
-        self._by_block = injections.T.tocsr()
+        self._by_block = injections.T
         self._coefficients: dict[int, Vector] = {}
 
     @cached_property
@@ -161,6 +162,15 @@ class Program:
         values = self.grid.values(injection + self.injections @ x)
         return values + self.direct @ x if self.direct.nnz else values
 
+    def most_violated(self, values: Vector, known: Indices, batch: int, beyond: float) -> Indices:
+        """The rows to add to the `known` ones, for these values of all: as many again, or else a `batch`."""
+        excess = np.maximum(
+            self.inputs.lower[self.blocks :] - values, values - self.inputs.upper[self.blocks :]
+        )
+        excess[known] = 0.0
+        violated = np.flatnonzero(excess > beyond)
+        return violated[np.argsort(-excess[violated], kind="stable")[: max(batch, len(known))]]
+
     def earnings(self, prices: Vector, row_prices: Vector) -> Vector:
         """What each block earns per MW, given a price on each row and the bus prices that follow."""
         earnings: Vector = self._by_block @ prices
@@ -169,9 +179,11 @@ class Program:
     def coefficients(self, rows: Indices, blocks: Indices | slice = slice(None)) -> Matrix:
         """These rows of Psi E + D, as (rows, blocks). Each is solved for once."""
         wanted = rows.tolist()
-        for row in wanted:
-            if row not in self._coefficients:
-                found = self._by_block @ self.grid.shift_factors(np.array([row]))[0]
-                self._coefficients[row] = found + dense_row(self.direct, row) if self.direct.nnz else found
+        missing = [row for row in dict.fromkeys(wanted) if row not in self._coefficients]
+        for start in range(0, len(missing), _ROWS_AT_ONCE):
+            some = missing[start : start + _ROWS_AT_ONCE]
+            found = (self._by_block @ self.grid.shift_factors(np.array(some)).T).T
+            for row, own in zip(some, found, strict=True):
+                self._coefficients[row] = own + dense_row(self.direct, row) if self.direct.nnz else own.copy()
         width = len(self.slope[blocks])
         return np.array([self._coefficients[row][blocks] for row in wanted]).reshape(len(wanted), width)

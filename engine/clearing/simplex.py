@@ -2,7 +2,6 @@
 
 import highspy
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Indices
 from .outcomes import AbandonedError, Deadline, InfeasibleProgramError
@@ -31,23 +30,21 @@ def simplex_sides(program: Program, deadline: Deadline, most_entries: float = np
         rows = np.concatenate([rows, new])
         if len(rows) * blocks > most_entries:
             raise AbandonedError
-        added = sparse.csr_array(program.coefficients(new))
+        added = program.coefficients(new)
+        row, column = np.nonzero(added)
         highs.addRows(
             len(new),
             (lower - at_zero)[new],
             (upper - at_zero)[new],
-            added.nnz,
-            added.indptr,
-            added.indices,
-            added.data,
+            len(row),
+            np.searchsorted(row, np.arange(len(new))).astype(np.int32),
+            column.astype(np.int32),
+            added[row, column],
         )
         _run(highs, deadline)
         x = np.array(highs.getSolution().col_value)
         values = program.row_values(x, inputs.injection)
-        excess = np.maximum(lower - values, values - upper)
-        excess[rows] = 0.0
-        violated = np.flatnonzero(excess > SETTLED)
-        new = violated[np.argsort(-excess[violated], kind="stable")[: max(_FIRST_BATCH, len(rows))]]
+        new = program.most_violated(values, rows, _FIRST_BATCH, SETTLED)
 
     value = np.concatenate([x, values])
     side = np.where(value - inputs.lower <= inputs.upper - value, LOWER, UPPER)

@@ -7,11 +7,12 @@ import numpy as np
 
 from ..arrays import Indices
 from .active_set import ActiveSet
+from .few_limits import few_limits_point
 from .interior import interior_point
 from .merit_order import merit_order_sides
 from .outcomes import AbandonedError, Deadline
 from .path import TIE, first_move, margins
-from .program import FREE, Program
+from .program import FREE, Point, Program
 from .repair import guess_sides, make_regular, repair
 from .simplex import simplex_sides
 
@@ -48,18 +49,31 @@ def solve(
         return repair(program, np.full(program.grid.rows, FREE), deadline)
     with suppress(AbandonedError):
         if not program.slope.any():
-            return repair(program, simplex_sides(program, deadline, _MOST_DENSE_ENTRIES), deadline)
+            return repair(
+                program,
+                simplex_sides(program, deadline, max(_MOST_DENSE_ENTRIES, 25 * program.grid.network.size)),
+                deadline,
+            )
         if not is_congested:
-            return repair(program, merit_order_sides(program), deadline, most_steps=_MOST_STEPS)
+            first = ActiveSet(program, merit_order_sides(program))
+            near = few_limits_point(first, deadline)
+            return (
+                repair(program, first.side, deadline)
+                if near is first.point
+                else _from(near, program, deadline)
+            )
     with suppress(AbandonedError):
-        near = interior_point(program, deadline)
-        return repair(
-            program, make_regular(program, guess_sides(program.inputs, near), near.value), deadline, near
-        )
+        return _from(interior_point(program, deadline), program, deadline)
     check_feasible()
     with suppress(AbandonedError):
         return repair(program, simplex_sides(program, deadline), deadline)
     return repair(program, merit_order_sides(program), deadline)
+
+
+def _from(near: Point, program: Program, deadline: Deadline) -> ActiveSet:
+    return repair(
+        program, make_regular(program, guess_sides(program.inputs, near), near.value), deadline, near
+    )
 
 
 def facing_more_load(active: ActiveSet, deadline: Deadline) -> ActiveSet:

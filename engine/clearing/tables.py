@@ -112,10 +112,19 @@ def _offer_prices(solution: Solution) -> Vector:
 
 def owner_table(units: pd.DataFrame) -> pd.DataFrame:
     """Units without an owner are listed together under a blank name."""
-    live = units[units["status"] != "out of service"]
-    totals = live.assign(units=1, capacity_mw=live["max_mw"].clip(lower=0)).groupby("owner", sort=True)
-    sums = totals[["units", "capacity_mw", "dispatch_mw", "revenue", "cost", "profit"]].sum()
-    return sums.sort_values("revenue", ascending=False, kind="stable").reset_index()
+    live = (units["status"] != "out of service").to_numpy()
+    owners, owner = np.unique(units["owner"].to_numpy()[live], return_inverse=True)
+    amounts = {"capacity_mw": np.maximum(units["max_mw"].to_numpy(), 0)}
+    amounts |= {name: units[name].to_numpy() for name in ("dispatch_mw", "revenue", "cost", "profit")}
+    sums = {name: np.bincount(owner, values[live]).astype(float) for name, values in amounts.items()}
+    order = np.argsort(-sums["revenue"], kind="stable")
+    columns = {"units": np.bincount(owner), **sums}
+    return pd.DataFrame(
+        {
+            "owner": pd.Series(owners[order], dtype=str),
+            **{name: cells[order] for name, cells in columns.items()},
+        }
+    )
 
 
 def constraint_table(solution: Outcome) -> pd.DataFrame:

@@ -117,12 +117,9 @@ class HourModel:
         if found := breaches(self._market, state, x, deadline, _VIOLATED):
             self._market = watching(self._market, found)
             self._program = program = self._market.program().continuing(program)
-        value, inputs = program.row_values(x, injection), program.inputs
-        excess = np.maximum(inputs.lower[len(x) :] - value, value - inputs.upper[len(x) :])
-        excess[self._known] = 0.0
-        worst = np.argsort(-excess, kind="stable")[
-            : min(np.count_nonzero(excess > _VIOLATED), _MOST_NEW_LIMITS)
-        ]
+        worst = program.most_violated(
+            program.row_values(x, injection), self._known, _MOST_NEW_LIMITS, _VIOLATED
+        )[:_MOST_NEW_LIMITS]
         if len(worst):
             self._add_rows(worst)
         return len(worst)

@@ -14,6 +14,7 @@ from .flows import Equations
 from .network import Network
 
 _ZERO = 1e-9
+_SOLVES_AT_ONCE = 32
 
 
 def factorise(matrix: Sparse, **options: Any) -> Any:
@@ -42,18 +43,19 @@ class Grid:
         self.islands = len(network.references)
         self.rows = self.islands + len(equations.limit_offset)
         self._buses = network.state_buses
-        self._limits_by_state = equations.limits.T.tocsr()
+        self._limits_by_state = equations.limits.T
         self._factorise()
         self.delivery: Vector = network.live_buses.astype(float)
         """The MW that reach its island's reference per MW injected at each bus: 1 without losses."""
         if not equations.lossless:
             into_references = -equations.balance[network.references].sum(axis=0)
             self.delivery[self._buses] = self._lu.solve(into_references, trans="T")
-        live = np.flatnonzero(network.live_buses)
-        self._balances: Sparse = sparse.csr_array(
-            (self.delivery[live], (network.island[live], live)), shape=(self.islands, network.size)
+        live = network.live_buses
+        self._balances_by_bus: Sparse = sparse.csr_array(
+            (self.delivery[live], network.island[live], np.append(0, np.cumsum(live))),
+            shape=(network.size, self.islands),
         )
-        self._balances_by_bus = self._balances.T.tocsr()
+        self._balances: Sparse = self._balances_by_bus.T.tocsr()
 
     def with_limits(self, limits: Sparse, offset: Vector) -> "Grid":
         """The grid with further limits after its own, on the same factorisation."""
@@ -63,7 +65,7 @@ class Grid:
             limits=sparse.vstack([own.limits, limits], "csr"),
             limit_offset=np.append(own.limit_offset, offset),
         )
-        other.rows, other._limits_by_state = self.rows + len(offset), other.equations.limits.T.tocsr()
+        other.rows, other._limits_by_state = self.rows + len(offset), other.equations.limits.T
         return other
 
     def _factorise(self) -> None:
@@ -106,12 +108,15 @@ class Grid:
     def shift_factors(self, rows: Indices) -> Matrix:
         """These rows of Psi, as (rows, buses)."""
         factors = np.zeros((len(rows), self.network.size))
-        for place, row in enumerate(rows.tolist()):
-            if row < self.islands:
-                factors[place] = dense_row(self._balances, row)
-            else:
-                limit = dense_row(self.equations.limits, row - self.islands)
-                factors[place, self._buses] = self._lu.solve(limit, trans="T")
+        for place in np.flatnonzero(rows < self.islands):
+            factors[place] = dense_row(self._balances, rows[place])
+        for start in range(0, len(rows), _SOLVES_AT_ONCE):
+            if len(places := start + np.flatnonzero(rows[start : start + _SOLVES_AT_ONCE] >= self.islands)):
+                limits = np.array(
+                    [dense_row(self.equations.limits, row) for row in rows[places] - self.islands]
+                )
+                for place, solved in zip(places, self._lu.solve(limits.T, trans="T").T, strict=True):
+                    factors[place, self._buses] = solved
         return factors
 
 

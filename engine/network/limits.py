@@ -99,25 +99,25 @@ def find_limits(case: Case, flows: Flows) -> Limits:
     An angle limit is stated as the DC flow at which the angle is reached. One that lies wholly
     outside its branch's rating can never bind, and is left out.
     """
-    interface_weights = interface_matrix(case)
-    interfaces, branches = interface_weights.shape
-    interface_weights.resize((interfaces, branches * flows.per_branch))
-    parts = _ratings(case, flows), _angle_limits(case, flows)
+    branches = len(flows.network.starts)
+    width, parts = branches * flows.per_branch, (_ratings(case, flows), _angle_limits(case, flows))
     measures, lower, upper = (np.concatenate(part) for part in zip(*parts, strict=True))
-    own_measure = sparse.csr_array(
-        (np.ones(len(measures)), measures, np.arange(len(measures) + 1)),
-        shape=(len(measures), branches * flows.per_branch),
-    )
-    return Limits(
-        kind=np.repeat(
-            [Kind.RATING, Kind.ANGLE, Kind.INTERFACE], [len(parts[0][0]), len(parts[1][0]), interfaces]
+    limits = Limits(
+        kind=np.repeat([Kind.RATING, Kind.ANGLE], [len(part[0]) for part in parts]),
+        element=measures % max(branches, 1),
+        weights=sparse.csr_array(
+            (np.ones(len(measures)), measures, np.arange(len(measures) + 1)), shape=(len(measures), width)
         ),
-        element=np.concatenate([measures % max(branches, 1), np.arange(interfaces)]),
-        weights=sparse.vstack([own_measure, interface_weights], format="csr"),
-        lower=np.concatenate([lower, column(case, "interfaces", "min_mw")]),
-        upper=np.concatenate([upper, column(case, "interfaces", "max_mw")]),
-        outage=np.full(len(measures) + interfaces, -1),
+        lower=lower,
+        upper=upper,
+        outage=np.full(len(measures), -1),
     )
+    bounds = column(case, "interfaces", "min_mw"), column(case, "interfaces", "max_mw")
+    if not (count := len(bounds[0])):
+        return limits
+    weights = interface_matrix(case)
+    weights.resize((count, width))
+    return limits.extended(Kind.INTERFACE, np.arange(count), weights, bounds)
 
 
 def interface_matrix(case: Case) -> Sparse:

@@ -55,7 +55,13 @@ class Network:
             self._merge_ties(case)
 
     def _components(self, branches: Mask) -> Indices:
-        links = (np.ones(branches.sum()), (self.starts[branches], self.ends[branches]))
+        starts, ends = self.starts[branches], self.ends[branches]
+        pointers = np.append(0, np.cumsum(np.bincount(starts, minlength=self.size)))
+        links = (
+            np.ones(len(starts)),
+            ends[np.argsort(starts, kind="stable")].astype(np.int32),
+            pointers.astype(np.int32),
+        )
         _, component = connected_components(sparse.csr_array(links, shape=(self.size,) * 2), directed=False)
         return np.asarray(component, np.intp)
 
