@@ -25,7 +25,7 @@ RIVALS = {"clear": ("pypower", "pandapower", "pypsa"), "secure": ("pypsa-secure"
 COST_TOLERANCE = 1e-6
 PRICE_TOLERANCE = 0.01
 
-_WARM_UP = "3_lmbd"
+WARM_UP = "5_pjm"
 _START_SECONDS = 60
 
 
@@ -53,7 +53,7 @@ def measure(task: str, case: str, limit: float) -> Outcome:
     timed_out = Outcome(failure=f"over {limit:g} s")
     with TemporaryDirectory() as folder:
         output = Path(folder, "result.json")
-        arguments = TASKS[task].module, task, str(limit), case_file(_WARM_UP), case_file(case), str(output)
+        arguments = TASKS[task].module, task, str(limit), case_file(WARM_UP), case_file(case), str(output)
         try:
             # The worker enforces the limit on the timed call. This one covers the preparation.
             done = subprocess.run(

@@ -22,9 +22,9 @@ def priced(cost, *prices):
     return Outcome(seconds=1.0, answer={"cost": cost, "prices": dict(enumerate(prices))})
 
 
-def test_every_task_runs():
+def test_every_task_runs_on_the_case_that_warms_it_up():
     assert set(TASKS) == {*ours.JOBS, *peers.JOBS}
-    found = {task: answered(task, "5_pjm").answer for task in ours.JOBS}
+    found = {task: answered(task, measure.WARM_UP).answer for task in ours.JOBS}
     assert found["clear"]["cost"] == pytest.approx(17_480, abs=0.5)  # PGLib's baseline for the DC model
     assert found["n-1"]["outages"] == 6
 
@@ -36,7 +36,7 @@ def test_every_task_runs():
         ("clear", "pypower", "300_ieee"),  # taps, shunts, a phase shift and a negative reactance
         ("clear", "pypsa", "300_ieee"),
         ("clear", "pypsa", "3_lmbd__sad"),  # a binding angle limit and quadratic costs
-        ("secure", "pypsa-secure", "5_pjm"),
+        ("secure", "pypsa-secure", measure.WARM_UP),
     ],
 )
 def test_a_peer_solves_the_same_market(task, peer, case):
