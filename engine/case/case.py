@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..arrays import Indices
 from ..errors import InputError
 from ..text import counted
-from .columns import TableLike, conform
+from .columns import Conformed, TableLike, conform
 from .labels import Labels
 from .market_rules import market_problems
 from .schema import SCHEMA
@@ -46,25 +46,20 @@ class Case:
         problems += market_problems(self._tables, self._positions)
         if problems:
             raise invalid_case(problems)
-        self._arrays = {
-            (table, name): cells.to_numpy()
-            for table, frame in self._tables.items()
-            for name, cells in frame.items()
-        }
-        for array in self._arrays.values():
-            array.flags.writeable = False
+        self._arrays: dict[tuple[str, str], NDArray[Any]] = {}
         self._labels = Labels(self._tables, self._positions)
         self._derived: dict[object, Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_derived": {}}
+        return vars(self) | {"_derived": {}, "_arrays": {}}
 
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: {len(self._tables['buses'])} buses>"
 
     def replace(self, **changes: Any) -> "Case":
         """A new case with the given tables, `name`, `base_mva` or `notes` in place of these."""
-        kept = {"name": self.name, "base_mva": self.base_mva, "notes": self.notes, **self._tables}
+        kept: dict[str, Any] = {table: Conformed(frame) for table, frame in self._tables.items()}
+        kept |= {"name": self.name, "base_mva": self.base_mva, "notes": self.notes}
         return Case(**{**kept, **changes})
 
     @property
@@ -103,7 +98,11 @@ class Case:
 
 def column(case: Case, table: str, name: str) -> NDArray[Any]:
     """One column as a read-only array, without the cost of copying its table."""
-    return case._arrays[table, name]
+    if (array := case._arrays.get((table, name))) is None:
+        array = case._tables[table][name].to_numpy()
+        array.flags.writeable = False
+        case._arrays[table, name] = array
+    return array
 
 
 def positions(case: Case, table: str, name: str) -> Indices:

@@ -1,6 +1,7 @@
 """Bring a table into the schema's form: its columns, their types and their defaults."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeAlias
 
@@ -11,15 +12,25 @@ from ..arrays import Mask
 from ..errors import Problem
 from .schema import SCHEMA, Column
 
-TableLike: TypeAlias = pd.DataFrame | Mapping[str, Any]
+
+@dataclass(frozen=True)
+class Conformed:
+    """A table of a valid case, which needs no second look at its cells."""
+
+    frame: pd.DataFrame
+
+
+TableLike: TypeAlias = pd.DataFrame | Mapping[str, Any] | Conformed
 
 
 def conform(table: str, given: TableLike | None) -> tuple[pd.DataFrame, list[Problem], dict[str, Mask]]:
     """The table in the schema's form, the problems with single cells, and each column's bad rows."""
-    frame, empty = pd.DataFrame(given).reset_index(drop=True), _empty(table)
-    if frame.empty and (given is None or frame.columns.equals(empty.columns)):
-        return empty.copy(deep=False), [], {spec.name: np.zeros(0, dtype=bool) for spec in SCHEMA[table]}
-    return _conform(table, frame)
+    if given is None or isinstance(given, Conformed):
+        frame = given.frame if given else _empty(table).copy(deep=False)
+        return frame, [], {spec.name: np.zeros(len(frame), dtype=bool) for spec in SCHEMA[table]}
+    frame = pd.DataFrame(given).reset_index(drop=True)
+    is_empty = frame.empty and frame.columns.equals(_empty(table).columns)
+    return conform(table, None) if is_empty else _conform(table, frame)
 
 
 @cache

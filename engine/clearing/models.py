@@ -10,10 +10,13 @@ from .diagnosis import Diagnosis, diagnose
 from .losses import solve_with_losses
 from .market import Market
 from .outcomes import AbandonedError, Deadline, InfeasibleProgramError, user_errors
-from .security import REACHED, breaches, watching
+from .security import REACHED, VIOLATED, breaches, watching
 from .shortfalls import PROHIBITIVE, falls_short, shortfall_error, softened, unexplained_error
 from .solution import Solution, kept
 from .solve import facing_more_load, solve
+
+_FEW_BREACHES = 20
+"""With more new limits than this, solving afresh is quicker than going on from the last active set."""
 
 
 def solve_market(market: Market, deadline: Deadline, guess: Indices | None = None) -> Solution:
@@ -24,7 +27,8 @@ def solve_market(market: Market, deadline: Deadline, guess: Indices | None = Non
     with user_errors():
         first = solution = _solve(market, deadline, guess, None)
         while found := breaches(solution.market, solution.state, solution.x, deadline, REACHED):
-            solution = _solve(watching(solution.market, found), deadline, solution.side, solution)
+            guess = solution.side if np.count_nonzero(found.excess > VIOLATED) <= _FEW_BREACHES else None
+            solution = _solve(watching(solution.market, found), deadline, guess, solution)
         if market.outages and (market.limits.outage < 0).all():
             solution.memo[_unsecured] = first
         return solution
