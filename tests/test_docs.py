@@ -35,6 +35,13 @@ def test_command_examples(page, words, tmp_path, monkeypatch):
     assert main(shlex.split(words, comments=True)) == 0
 
 
+@pytest.mark.parametrize(("page", "quoted"), found(r"^nodalis ([^\n]*)\n```\n\n> ([^\n]*)"))
+def test_quoted_findings(page, quoted, capsys):
+    words, finding = quoted
+    main(shlex.split(words))
+    assert finding.replace("\\$", "$") in capsys.readouterr().out
+
+
 @pytest.mark.parametrize(("page", "link"), found(r"\]\(([\w./-]+)(?:#[\w-]+)?\)"))
 def test_links(page, link):
     assert (page.parent / link).exists()

@@ -93,6 +93,16 @@ class Outcome(ABC):
         )
         return np.where(np.isin(network.island, network.island[load > 0]), load, bids)
 
+    def average(self, prices: Vector) -> float:
+        """Weighted by `demand`, over the buses that have a price. NaN if none has."""
+        priced = ~np.isnan(prices)
+        weights = self.demand[priced]
+        return (
+            float(np.average(prices[priced], weights=weights if weights.any() else None))
+            if priced.any()
+            else np.nan
+        )
+
     @cached_property
     def drawn(self) -> Vector:
         """All that is drawn at each bus, other than by units and DC lines."""

@@ -75,12 +75,12 @@ def _power(solution: Solution) -> dict[str, float]:
 
 
 def _prices(solution: Solution) -> dict[str, float]:
-    priced = ~np.isnan(solution.prices)
-    if not priced.any():
-        return dict.fromkeys(("min_lmp", "average_lmp", "max_lmp"), np.nan)
-    prices, weights = solution.prices[priced], solution.demand[priced]
-    average = np.average(prices, weights=weights if weights.any() else None)
-    return {"min_lmp": float(prices.min()), "average_lmp": float(average), "max_lmp": float(prices.max())}
+    prices = solution.prices
+    return {
+        "min_lmp": float(np.fmin.reduce(prices)),
+        "average_lmp": solution.average(prices),
+        "max_lmp": float(np.fmax.reduce(prices)),
+    }
 
 
 def money(solution: Outcome) -> dict[str, float]:

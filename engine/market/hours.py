@@ -48,20 +48,9 @@ class Hour(Outcome):
         return np.where(self.program.supplied, self.point.prices + 0.0, np.nan)
 
     @cached_property
-    def average_price(self) -> float:
-        """Weighted by load."""
-        priced = ~np.isnan(self.prices)
-        weights = self.demand[priced]
-        return (
-            float(np.average(self.prices[priced], weights=weights if weights.any() else None))
-            if priced.any()
-            else np.nan
-        )
-
-    @cached_property
     def settled_prices(self) -> Vector:
         """A unit that is cut off buys back its schedule at the average price, as its bus has none."""
-        return np.nan_to_num(np.where(np.isnan(self.prices), self.average_price, self.prices))
+        return np.nan_to_num(np.where(np.isnan(self.prices), self.average(self.prices), self.prices))
 
 
 class Hours:

@@ -37,7 +37,7 @@ def hour_table(runs: tuple[Run, Run]) -> pd.DataFrame:
         {
             "hour": np.arange(1, len(runs[0].hours) + 1),
             **_both(runs, "load_mw", lambda hour: hour.market.load.sum()),
-            **_both(runs, "lmp", lambda hour: hour.average_price),
+            **_both(runs, "lmp", lambda hour: hour.average(hour.prices)),
             **_both(runs, "unserved_mw", lambda hour: hour.unserved.sum()),
             "units_on": runs[0].on.sum(axis=1),
         }
