@@ -5,6 +5,7 @@ from .analysis.explain import PriceExplanation, explain_price
 from .analysis.power.equilibrium import Equilibrium, equilibrium
 from .analysis.power.result import ResidualDemand, residual_demand
 from .analysis.sensitivity import Sensitivity, sensitivity
+from .analysis.studies.result import Study, study
 from .analysis.tracing.result import Trace
 from .analysis.tracing.trace import trace_load, trace_rating
 from .case import Case
@@ -27,6 +28,7 @@ __all__ = [
     "Sensitivity",
     "Settlement",
     "SolverError",
+    "Study",
     "Trace",
     "clear",
     "decompose",
@@ -36,6 +38,7 @@ __all__ = [
     "residual_demand",
     "sensitivity",
     "settle",
+    "study",
     "trace_load",
     "trace_rating",
     "with_placeholder_offers",

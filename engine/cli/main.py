@@ -12,7 +12,7 @@ from ..clearing.rules import MODELS
 from ..errors import InfeasibleError, InputError, NodalisError, SolverError
 from ..market.result import GAP, OVERLOAD_PRICE, SHORTAGE_PRICE, TIME_LIMIT
 from ..report.export import save, to_json
-from . import commands, files, power, settlement, tracing
+from . import commands, files, power, settlement, study, tracing
 from .printing import printable
 from .serve import serve
 
@@ -91,6 +91,9 @@ def _parser() -> argparse.ArgumentParser:
     varied.add_argument("--load", metavar="ID", help="a bus's id or name")
     _add_clearing_options(sensitivity)
     _add_trace_options(add("trace", "follow prices and congestion as load grows", tracing.trace))
+    bulk = add("study", "rank many outages and growth patterns by their effect", study.study)
+    study.add_options(bulk, _PATTERN_HELP)
+    _add_market_options(bulk)
     _add_residual_options(add("residual", "find who can move prices, and by how much", power.residual))
     _add_equilibrium_options(
         add("equilibrium", "seek an equilibrium among strategic firms", power.equilibrium)
