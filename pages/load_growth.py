@@ -14,6 +14,7 @@ from engine.report.reach import Reach
 from engine.report.trace_findings import headroom_finding, next_event_finding, range_finding
 from engine.text import megawatts
 from pages import (
+    _bulk_study,
     _failures,
     _growth_controls,
     _settings,
@@ -98,6 +99,7 @@ tabs = {
     "Slopes": partial(_trace_sections.slopes, traced),
     "Network": partial(_trace_sections.network, traced),
     "Outages": partial(_trace_studies.outages, traced, growth, buses),
+    "Study": partial(_bulk_study.tab, growth.pattern),
     "Forecast": partial(_trace_studies.forecast, traced, buses),
     "Line rating": partial(_trace_studies.rating, traced, buses),
 }

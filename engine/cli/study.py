@@ -69,7 +69,9 @@ def study(options: Namespace) -> tuple[Results, str]:
             outages=options.outage,
             from_mw=options.start,
             to_mw=options.end,
-            buses=None if options.priced is None else filter(str.strip, options.priced.split(",")),
+            buses=None
+            if options.priced is None
+            else [bus for bus in options.priced.split(",") if bus.strip()],
             executor=executor,
             resume=progress.path,
             progress=progress,
@@ -142,7 +144,7 @@ class _Progress:
     def __init__(self, path: Path) -> None:
         self.path, self.done, self.total = path, 0, 0
         self._started = self._shown = time.monotonic()
-        self._resumed: int | None = None
+        self._first_line: tuple[float, int] | None = None
 
     def how_to_resume(self) -> str:
         return f"run the same command with --resume {shlex.quote(str(self.path))}"
@@ -150,24 +152,23 @@ class _Progress:
     def __call__(self, done: int, total: int) -> None:
         now, is_news = time.monotonic(), done > self.done
         self.done, self.total = done, total
-        if self._resumed is None:
-            self._resumed = done
-        has_spoken = self._shown > self._started
-        if now - self._shown > _SECONDS_BETWEEN_LINES * (1 if is_news else 5) and done < total:
-            if not has_spoken:
-                _say(f"Finished rows are kept. If the study is interrupted, {self.how_to_resume()}")
+        if done == total and is_news:
+            _say(f"Finished {counted(total, 'scenario')} in {now - self._started:.1f} s")
+        elif done < total and now - self._shown > _SECONDS_BETWEEN_LINES * (1 if is_news else 5):
             self._shown, line = now, f"Finished {done:,} of {counted(total, 'scenario')}"
-            if done > self._resumed + 1:
-                left = (now - self._started) / (done - self._resumed) * (total - done)
+            if self._first_line is None:
+                # The pace is measured from here, as the workers take a while to start.
+                self._first_line = now, done
+                _say(f"Finished rows are kept. If the study is interrupted, {self.how_to_resume()}")
+            elif done > self._first_line[1]:
+                left = (now - self._first_line[0]) / (done - self._first_line[1]) * (total - done)
                 line += f", about {f'{left:.0f} s' if left < 120 else f'{left / 60:,.0f} min'} to go"
             _say(line)
-        elif done == total and is_news:
-            _say(f"Finished {counted(total, 'scenario')} in {now - self._started:.1f} s")
 
 
 @contextmanager
 def _kept(named: Path | None) -> Iterator[_Progress]:
-    """Unless a file is named, rows are kept in a temporary one, which stays only if the study is cut short."""
+    """Unless a file is named, rows go to a temporary one, which stays only if the study is cut short."""
     path = named
     if path is None:
         handle, name = tempfile.mkstemp(".jsonl", "nodalis-study-")

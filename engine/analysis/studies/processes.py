@@ -124,6 +124,7 @@ def serve() -> None:
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
+    reply: tuple[object, Exception | None]
     while True:
         try:
             function, arguments, keywords = pickle.loads(calls.get())

@@ -44,7 +44,7 @@ class Study:
 
     def __init__(self, plan: Plan, answers: Mapping[Question, Answer]) -> None:
         self._plan = plan
-        self._answers = [
+        self._answers: list[Answer] = [
             {"status": "invalid", "reason": scenario.fault}
             if scenario.fault
             else answers.get(scenario.question, {"status": "pending"})
@@ -106,7 +106,7 @@ class Study:
             **number,
             "max_load_change_mw": lost,
             "average_lmp_change": dearer,
-            "largest_change_bus": pd.array(buses, "Int64"),
+            "largest_change_bus": pd.Series(buses, dtype="Int64"),
             "largest_change_at": [bus_names.get(bus, "") for bus in buses],
             "max_load_rank": _ranks(np.where(serves_none, -1.0, most), 3),
             "next_level_rank": _ranks(number["next_level_mw"], 3),

@@ -64,11 +64,12 @@ class Run:
 
     def finish(self, executor: Executor | None = None, jobs: int | None = None) -> None:
         """Without an executor, or once it is broken, up to `jobs` local processes do the work."""
-        if executor is not None:
+        size = jobs or cores()
+        if executor is None:
+            self._drive(Inline(), until=lambda: size > 1 and self._is_worth_a_pool())
+        else:
             self._drive(executor)
-        jobs = jobs or cores()
-        self._drive(Inline(), until=lambda: bool(self._suspects) or (jobs > 1 and self._is_worth_a_pool()))
-        with Processes(jobs) as processes:
+        with Processes(size) as processes:
             self._drive(processes)
 
     def _is_worth_a_pool(self) -> bool:

@@ -57,12 +57,16 @@ def entries_of(rows: pd.DataFrame | Iterable[Mapping[str, Any]]) -> list[Entry]:
     for number, row in enumerate(rows.to_dict("records") if isinstance(rows, pd.DataFrame) else rows, 1):
         if not isinstance(row, Mapping) or set(row) - set(Entry._fields):
             raise InputError(f"Scenario {number} must be a mapping with any of name, pattern and outages.")
-        given = {key: value for key, value in row.items() if pd.isna(value) is not True}
+        given = {key: value for key, value in row.items() if not _is_blank(value)}
         outages = given.get("outages", ())
         several = isinstance(outages, Iterable) and not isinstance(outages, str)
         outages = tuple(map(str, outages if several else [outages]))
         entries.append(Entry(str(given.get("name", "")), spelled(given.get("pattern", "")), outages))
     return entries
+
+
+def _is_blank(value: Any) -> bool:
+    return pd.api.types.is_scalar(value) and bool(pd.isna(value))
 
 
 def spelled(pattern: str | ByBus) -> str:
