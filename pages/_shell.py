@@ -9,16 +9,19 @@ from engine.clearing.reserves import has_requirements
 from pages import _failures, _link, _saved_settings, _settings, _settlement, _state, _text
 
 HERE = Path(__file__).parent
-SETTLEMENT = st.Page("settlement.py", title="Settlement", icon=":material/receipt_long:")
+SETTLEMENT = st.Page("settlement.py", title="Settlement")
+PAPERS = st.Page("papers.py", title="Papers")
+# With icons, the titles would not fit on one line in a window 1,280 pixels wide.
 PAGES = [
-    st.Page("case.py", title="Case", icon=":material/hub:", default=True),
-    st.Page("clearing.py", title="Clearing", icon=":material/price_check:"),
-    st.Page("decomposition.py", title="Decomposition", icon=":material/stacked_bar_chart:"),
-    st.Page("load_growth.py", title="Load growth", icon=":material/trending_up:"),
-    st.Page("residual_demand.py", title="Residual demand", icon=":material/balance:"),
+    st.Page("case.py", title="Case", default=True),
+    st.Page("clearing.py", title="Clearing"),
+    st.Page("decomposition.py", title="Decomposition"),
+    st.Page("load_growth.py", title="Load growth"),
+    st.Page("residual_demand.py", title="Residual demand"),
     SETTLEMENT,
-    st.Page("edit.py", title="Edit", icon=":material/edit:"),
-    st.Page("share.py", title="Share", icon=":material/ios_share:"),
+    st.Page("edit.py", title="Edit"),
+    st.Page("share.py", title="Share"),
+    PAPERS,
 ]
 
 page = st.navigation(PAGES, position="top")
@@ -45,7 +48,10 @@ with st.container():
     chips |= _settlement.described() if on_settlement else _settings.described()
     if has_requirements(opened.case) and not _settings.current()["reserves"] and not on_settlement:
         chips["Reserves left out"] = False
-    _text.context(opened.title, chips)
+    if page.url_path == PAPERS.url_path:
+        _text.context("Check against the papers", {})
+    else:
+        _text.context(opened.title, chips)
     if opened.day and not on_settlement:
         st.page_link(SETTLEMENT, label="Back to the day", icon=":material/arrow_back:")
     _failures.refused_case()
