@@ -83,6 +83,7 @@ def values_table(rows: pd.DataFrame) -> None:
         name: st.column_config.TextColumn(
             heading.label,
             help=heading.help or None,
+            width=240 if name == "quantity" else None,
             alignment="right" if name in ("printed", "computed", "difference") else "left",
         )
         for name, heading in HEADINGS.items()
