@@ -205,7 +205,8 @@ def test_a_search_cut_short_is_lawful_and_says_how_far_it_may_be_out(seed, ticks
     assert total_cost(result) * (1 - result.summary["gap"]) <= best + 1e-6
     if ticks == 1:
         assert result.summary["status"] == ("time limit" if result.summary["gap"] > 1e-3 else "optimal")
-        assert math.isfinite(gap := result.summary["gap"])
+        gap = result.summary["gap"]
+        assert math.isfinite(gap)
         said = any(f"The best may cost up to {gap:.2%} less." in warning for warning in result.warnings)
         assert said == (gap > 1e-3)
 
