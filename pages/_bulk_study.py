@@ -15,7 +15,7 @@ from engine.clearing.market import Market
 from engine.clearing.rules import ENERGY_IN_DC, Rules
 from engine.report.export import to_csv
 from engine.report.study_figures import ranking_figure
-from engine.report.study_findings import HEADINGS, RANKINGS, ranked, ranking_finding, status_finding
+from engine.report.study_findings import HEADINGS, RANKINGS, leading, ranked, ranking_finding, status_finding
 from engine.text import counted
 from pages import _failures, _settings, _state, _tables, _text
 from pages._bulk_study_job import Job
@@ -181,11 +181,8 @@ def _start_or_stop(job: Job, plan: Plan) -> None:
     label = "Resume" if "pending" in statuses and _is_same(plan, job.plan) else label
     slot = st.empty()
     if slot.button(label, type="primary", icon=":material/play_arrow:"):
-        # The base case is done here, because its clearing is shared with the pages and not for two threads.
         with slot, st.spinner("Working out the base case…", show_time=True):
-            run, base = job.prepare(plan), _base(plan.case, plan.rules)
-            run.begin(base.market, base)
-            job.start(run)
+            job.start(plan, _base(plan.case, plan.rules))
             job.watch(1.0)
         slot.empty()
         if job.is_running:
@@ -205,7 +202,7 @@ def _progress(job: Job) -> None:
 
 def _ranking(found: engine.Study, by: str) -> None:
     ranking, table = RANKINGS[by], ranked(found, by)
-    if table[ranking.rank].notna().any():
+    if len(leading(found, by)):
         chart(ranking_figure(found, by), "The most severe scenarios", key="study_ranking", toolbar=False)
     columns = [ranking.rank, "scenario", "status", ranking.value, *ranking.columns]
     columns += [other.value for other in RANKINGS.values()]

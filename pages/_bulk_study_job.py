@@ -1,10 +1,11 @@
 """A visitor's study. It runs in a thread, so that it outlasts the reruns of the page."""
 
 from collections.abc import Hashable
-from threading import BoundedSemaphore, Event, Thread
+from threading import BoundedSemaphore, Event, Lock, Thread
 from time import monotonic
 
 import engine
+from engine.analysis.studies.answers import Present
 from engine.analysis.studies.journal import Journal
 from engine.analysis.studies.plan import Plan
 from engine.analysis.studies.processes import cores
@@ -30,6 +31,7 @@ class Job:
         self.plan: Plan | None = None
         self.error, self.done, self.has_turn = "", 0, False
         self._thread, self._stop, self._watched = Thread(), Event(), monotonic()
+        self._starting = Lock()
         self._result: tuple[Plan, int, engine.Study] | None = None
 
     @property
@@ -40,23 +42,22 @@ class Job:
     def is_stopping(self) -> bool:
         return self._stop.is_set()
 
-    def prepare(self, plan: Plan) -> Run:
-        """Only while it is not running. Answers that the plan has no use for are dropped."""
-        known = self.journal.answers
-        self.journal.answers = {
-            asked: known[asked]
-            for asked in plan.questions
-            if asked in known and known[asked]["status"] != "failed"
-        }
-        self.plan, self.error, self.has_turn, self._result = plan, "", False, None
-        self._stop.clear()
-        self.watch()
-        return Run(plan, self.journal, self._note)
-
-    def start(self, run: Run) -> None:
-        self.watch()
-        self._thread = Thread(target=self._finish, args=(run,), name="study", daemon=True)
-        self._thread.start()
+    def start(self, plan: Plan, base: Present) -> None:
+        """Answers that the plan has no use for are dropped, and failed ones are tried again."""
+        # A second click starts a rerun while the first may still be here.
+        with self._starting:
+            if self.is_running:
+                return
+            known = {asked: one for asked, one in self.journal.answers.items() if one["status"] != "failed"}
+            self.journal.answers = {asked: known[asked] for asked in plan.questions if asked in known}
+            self.plan, self.error, self.has_turn, self._result = plan, "", False, None
+            self._stop.clear()
+            run = Run(plan, self.journal, self._note)
+            # Here, as the base case's clearing is shared with the pages and is not for two threads.
+            run.begin(base.market, base)
+            self.watch()
+            self._thread = Thread(target=self._finish, args=(run,), name="study", daemon=True)
+            self._thread.start()
 
     def stop(self) -> None:
         self._stop.set()

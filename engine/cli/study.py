@@ -119,7 +119,7 @@ def _report(found: result.Study, table: pd.DataFrame, by: str, warnings: list[st
     curves = "The curves are in the tables segments, levels and prices, which --json or --out gives."
     return report(
         f"{ranking_finding(found, by)} {status_finding(found)}",
-        section("Scenarios", table[table["rank"].notna()], *shown).replace(" NaN", "   -"),
+        section("Scenarios", table[table["rank"].notna()], *shown),
         "\n".join(reasons),
         curves * (len(found.tables) > 1),
         warnings=warnings,

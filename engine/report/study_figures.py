@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..analysis.studies.result import Study
-from .study_findings import HEADINGS, RANKINGS, ranked
+from .study_findings import HEADINGS, RANKINGS, leading
 from .theme import ACCENT, CONGESTION, NEUTRAL, amount, hover, literal, new_figure
 
 _MOST_BARS = 12
@@ -12,17 +12,18 @@ _MOST_BARS = 12
 
 def ranking_figure(study: Study, by: str) -> go.Figure:
     """Loads are drawn from the present load, so a bar to the left is load that cannot be served."""
-    ranking, table = RANKINGS[by], ranked(study, by)
+    ranking, table = RANKINGS[by], leading(study, by)
     heading = HEADINGS[ranking.value]
-    table = table[table[ranking.rank].notna() & ~np.isinf(table[ranking.value])]
+    table = table[~np.isinf(table[ranking.value])]
+    digits = heading.digits or 0
     is_load = heading.unit == "MW"
     top = table[(np.arange(len(table)) < _MOST_BARS) | ((table.index == 0) & is_load)]
     origin = study.summary["present_mw"] if is_load else 0.0
-    values, rows = top[ranking.value].fillna(0.0), np.arange(len(top))
+    values, rows = top[ranking.value], np.arange(len(top))
     scope = f", the first {_MOST_BARS} of {len(table):,}" if len(top) < len(table) else ""
-    amounts = [literal(amount(value, heading.unit, heading.digits or 0)) for value in values]
+    amounts = [literal(amount(value, heading.unit, digits)) for value in values]
     low, high = min([origin, *values]), max([origin, *values])
-    room = 0.15 * (high - low) or 1.0
+    room = 0.2 * (high - low) or 1.0
     figure = new_figure(
         28 * len(top) + 100,
         showlegend=False,
@@ -37,7 +38,7 @@ def ranking_figure(study: Study, by: str) -> go.Figure:
         },
         yaxis={
             "tickvals": rows,
-            "ticktext": [literal(name, 40) for name in top["scenario"]],
+            "ticktext": [literal(name, 46) for name in top["scenario"]],
             "autorange": "reversed",
             "fixedrange": True,
             "showgrid": False,
@@ -51,7 +52,7 @@ def ranking_figure(study: Study, by: str) -> go.Figure:
         base=origin,
         orientation="h",
         marker_color=np.where(top.index == 0, NEUTRAL, np.where(is_short, CONGESTION, ACCENT)),
-        text=amounts,
+        text=[f"{round(value, digits) + 0.0:,.{digits}f}" for value in values],
         textposition="outside",
         cliponaxis=False,
         **hover(

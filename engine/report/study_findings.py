@@ -3,11 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
 from ..analysis.studies.result import Study
-from ..text import HALF_CENT, counted, dollars, megawatts
+from ..analysis.studies.scenarios import BASE
+from ..text import HALF_CENT, counted, dollars, listed, megawatts
 from .headings import TRACE, Heading
 
 
@@ -50,14 +52,37 @@ def ranked(study: Study, by: str) -> pd.DataFrame:
     return study.scenarios.sort_values(RANKINGS[by].rank, kind="stable")
 
 
+def _serves_none(table: pd.DataFrame) -> "pd.Series[bool]":
+    return table["max_load_rank"].notna() & ~(table["max_load_mw"] > 1e-4)
+
+
+def leading(study: Study, by: str) -> pd.DataFrame:
+    """The ranked rows that tell something new.
+
+    Prices at the present load do not depend on the pattern. On a real grid, the many outages that cut
+    off a bus would hide all others.
+    """
+    table = ranked(study, by).dropna(subset=RANKINGS[by].rank)
+    if by == "max-load":
+        return table[~_serves_none(table)]
+    return table if by == "next-level" else table.drop_duplicates("outages")
+
+
 def ranking_finding(study: Study, by: str) -> str:
-    table = ranked(study, by)
-    if pd.isna((worst := table.iloc[0])[RANKINGS[by].rank]):
-        return "No scenario can be ranked this way."
-    equals = int((table[RANKINGS[by].rank] == 1).sum()) - 1
+    table, none = leading(study, by), study.scenarios["scenario"][_serves_none(study.scenarios)].tolist()
+    if by != "max-load" or not none:
+        return _first_of(study, table, by) if len(table) else "No scenario can be ranked this way."
+    lead = f"In {counted(len(none), 'scenario')}, no load along the pattern can be served in full"
+    rest = f" Of the rest: {_first_of(study, table, by)}" if len(table) else ""
+    return f"{lead}: {listed(none, 2)}.{rest}"
+
+
+def _first_of(study: Study, table: pd.DataFrame, by: str) -> str:
+    worst, ranks = table.iloc[0], table[RANKINGS[by].rank]
+    equals = int((ranks == ranks.iloc[0]).sum()) - 1
     name = worst["scenario"] + (f", like {counted(equals, 'other')}," if equals else "")
     if by == "max-load":
-        return _least_load(name, worst["max_load_mw"], worst["max_load_change_mw"], equals == len(table) - 1)
+        return _least_load(name, worst, all_alike=0 < equals == len(table) - 1)
     if by == "next-level":
         level = worst["next_level_mw"]
         ahead = megawatts(max(round(level - study.summary["present_mw"], 6), 0))
@@ -70,14 +95,14 @@ def ranking_finding(study: Study, by: str) -> str:
     return f"{name} moves {what} most: {'up' if change > 0 else 'down'} by {dollars(abs(change))}/MWh."
 
 
-def _least_load(name: str, most: float, change: float, all_alike: bool) -> str:
+def _least_load(name: str, row: "pd.Series[Any]", all_alike: bool) -> str:
+    most, change = row["max_load_mw"], row["max_load_change_mw"]
     if math.isinf(most):
         return "Nothing limits the load in any scenario."
-    if not most > 1e-4:
-        return f"{'Every scenario' if all_alike else name} leaves no load that can be served in full."
     if all_alike:
         return f"Every scenario can serve up to {megawatts(most)}."
-    less = f", which is {megawatts(-change)} less than the base case" if -math.inf < change < -1e-3 else ""
+    base = "the base case" if row["compared_with"] == BASE else row["compared_with"]
+    less = f", which is {megawatts(-change)} less than {base}" if -math.inf < change < -1e-3 else ""
     return f"{name} limits the load most: to {megawatts(most)}{less}."
 
 
@@ -86,6 +111,8 @@ def status_finding(study: Study) -> str:
     known = summary["ok"] + summary["infeasible"]
     short = summary["infeasible"] + int(((table["status"] == "ok") & (table["unserved_mw"] > 1e-6)).sum())
     load = f"the present {megawatts(summary['present_mw'])}"
+    if not known:
+        return ""
     if not short:
         return f"Every scenario{'' if known == len(table) else ' with a result'} serves {load}."
     return f"{short:,} of {counted(known, 'scenario')} cannot serve {load} in full."

@@ -10,12 +10,14 @@ import numpy as np
 from ...arrays import Vector
 from ...case import Case, column, labels, with_outages
 from ...clearing import Clearing
+from ...clearing.caveats import assumptions
 from ...clearing.market import Market
 from ...clearing.models import solve_market
 from ...clearing.outcomes import Deadline, user_errors
 from ...clearing.rules import ENERGY_IN_DC, Rules
 from ...clearing.solution import Solution
 from ...errors import InfeasibleError, InputError, NodalisError, SolverError
+from ...network.contingencies import SPLITS
 from ...network.outages import Outages
 from ...text import counted, listed, megawatts
 from ..tracing.events import Narrator
@@ -44,13 +46,17 @@ class Curves:
 
 @dataclass(frozen=True)
 class Brief:
-    """All that a worker must know. `prices` are those of the base case, if it clears."""
+    """All that a worker must know. `prices` are those of the base case, if it clears.
+
+    `islands` and `untested`, the outages that N-1 security skips as they split the network, count its own.
+    """
 
     case: Case
     rules: Rules
     curves: Curves | None
     prices: Vector | None
     islands: int
+    untested: int
 
 
 @dataclass
@@ -69,6 +75,10 @@ class Present:
         except (InfeasibleError, SolverError) as error:
             return cls(market, error=error.with_traceback(None))
         return cls(solution.market, solution)
+
+
+def untested(market: Market) -> int:
+    return sum(why == SPLITS for *_, why in market.outages.contingencies.skipped) if market.outages else 0
 
 
 def failure(error: BaseException) -> Answer:
@@ -132,6 +142,11 @@ def _notes(brief: Brief, now: Present, outages: Sequence[str]) -> Iterator[str]:
             f"{'bus' if len(apart) == 1 else 'buses'} {names}, with {megawatts(market.load[apart].sum())} "
             "of load."
         )
+    if (more := untested(market) - brief.untested) > 0:
+        yield (
+            f"N-1 security skips {counted(more, 'more outage')} that would now split the network, which can "
+            "let more load be served."
+        )
     if now.solution:
         low, high = now.solution.price_range
         if loose := int(np.count_nonzero(high > low + _SAME_PRICE)):
@@ -173,7 +188,7 @@ def _traced(now: Present, pattern: str, curves: Curves, notes: list[str]) -> Tra
     except InfeasibleError:
         notes.append("It has no curve, as no load in the range can be served.")
         return None
-    general = {*notes, *market.case.warnings}
+    general = {*notes, *assumptions(market), *market.case.warnings}
     notes += [note for note in trace.warnings if note not in general]
     return trace
 

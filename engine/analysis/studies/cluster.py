@@ -1,8 +1,8 @@
 """A Dask cluster as a study's executor. Importing this needs the `cluster` extra."""
 
 import logging
-from collections.abc import Iterator
-from concurrent.futures import Executor
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager, suppress
 from time import monotonic
 from typing import Any
@@ -14,7 +14,8 @@ from .answers import Brief
 from .crews import Crew
 from .worker import forget, receive
 
-SECONDS_TO_CONNECT, SECONDS_WITHOUT_WORKERS, _SECONDS_BETWEEN_CHECKS = 5, 30.0, 1.0
+SECONDS_TO_CONNECT, SECONDS_WITHOUT_WORKERS = 5, 30
+_SECONDS_BETWEEN_CHECKS, _SECONDS_TO_ANSWER = 1, 30
 
 _LOST = "The connection to the Dask scheduler was lost."
 
@@ -74,6 +75,9 @@ class DaskCrew(Crew):
             with suppress(Exception):
                 self._ask(self._client.scheduler.unregister_worker_plugin, name=self._name)
 
+    def cancel(self, futures: Iterable[Future[Any]]) -> None:
+        """The few under way are left to end: Dask logs a traceback if one finishes as it is cancelled."""
+
     def check(self) -> None:
         if monotonic() - self._checked < _SECONDS_BETWEEN_CHECKS:
             return
@@ -97,4 +101,4 @@ class DaskCrew(Crew):
     def _ask(self, question: Any, **arguments: Any) -> Any:
         if self._client.status != "running":
             raise SolverError(_LOST)
-        return self._client.sync(question, callback_timeout=SECONDS_WITHOUT_WORKERS, **arguments)
+        return self._client.sync(question, callback_timeout=_SECONDS_TO_ANSWER, **arguments)

@@ -1,7 +1,7 @@
 """An executor, with what a study must know about it and the standard interface does not tell."""
 
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import BrokenExecutor, Executor, Future
 from functools import cached_property, partial
 from typing import Any, TypeVar
@@ -47,6 +47,10 @@ class Crew:
     def submit(self, task: worker.Task, with_brief: bool) -> Future[list[Answer] | None]:
         parcel = self.parcel if with_brief else None
         return self.executor.submit(worker.work, self.key, task, parcel, uuid4().hex)
+
+    def cancel(self, futures: Iterable[Future[Any]]) -> None:
+        for future in futures:
+            future.cancel()
 
     def check(self) -> None:
         """Called often. Raises SolverError if waiting has become hopeless."""

@@ -12,7 +12,7 @@ import numpy as np
 from ...case import column
 from ...clearing.market import Market
 from ...errors import NodalisError, SolverError
-from .answers import Answer, Brief, Present, answers
+from .answers import Answer, Brief, Present, answers, untested
 from .crews import Crew, Inline, crew_of
 from .journal import Journal
 from .plan import FEW_BUSES, Plan
@@ -83,7 +83,7 @@ class Run:
         running: dict[Future[list[Answer] | None], Task] = {}
         with ExitStack() as stack:
             stack.callback(crew.close)
-            stack.callback(lambda: [future.cancel() for future in running])
+            stack.callback(crew.cancel, running)
             crew.open()
             unbriefed: set[Task] = set()
             while (self._waiting or self._suspects or running) and not until():
@@ -172,4 +172,6 @@ def _brief_of(plan: Plan, base: Present) -> Brief:
             order = order[base.market.network.live_buses[order]]
             rows = np.unique(order[np.linspace(0, len(order) - 1, FEW_BUSES).astype(int)])
         curves = replace(curves, buses=tuple(column(plan.case, "buses", "bus")[rows].tolist()))
-    return Brief(plan.case, plan.rules, curves, prices, len(base.market.network.references))
+    return Brief(
+        plan.case, plan.rules, curves, prices, len(base.market.network.references), untested(base.market)
+    )

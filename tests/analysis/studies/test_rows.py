@@ -7,6 +7,7 @@ import pytest
 from engine import InfeasibleError, InputError, clear, read_case, study, trace_load
 from engine.analysis.studies import answers
 from engine.case import with_outages
+from engine.report.study_findings import ranking_finding
 from tests import oracle
 from tests.markets import meshed_market, random_market, small
 
@@ -97,6 +98,16 @@ def test_islands_and_load_that_cannot_be_served():
     at_bus_2 = study(RADIAL, [{"outages": "branch:3"}], pattern="bus:2").scenarios.iloc[1]
     assert np.isnan(at_bus_2["max_load_mw"]) and at_bus_2["max_load_rank"] == 1
     assert "no load can be served" in at_bus_2["notes"]
+
+
+def test_the_finding_looks_past_outages_that_cut_off_load():
+    said = ranking_finding(study(RADIAL, each_outage="branches"), "max-load")
+    assert "In 1 scenario, no load" in said and "Line 1-2 out limits the load most: to 80 MW" in said
+
+
+def test_a_row_says_when_its_outage_leaves_others_untested():
+    notes = study(PJM5, [{"outages": "line B-C"}], n_1=True, load_scale=0.5).scenarios["notes"]
+    assert "N-1" not in notes[0] and "skips 2 more outages" in notes[1]
 
 
 def test_a_base_case_that_cannot_be_served_still_ranks_the_most_load():

@@ -193,3 +193,14 @@ def test_a_scheduler_that_does_not_answer(monkeypatch, capsys):
         ours.bind(("127.0.0.1", 0))
         assert main(["study", "sample:pjm5", "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}"]) == 2
     assert "Cannot reach a Dask scheduler" in capsys.readouterr().err
+
+
+def test_a_cluster_without_workers_is_an_error(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("engine.analysis.studies.cluster.SECONDS_WITHOUT_WORKERS", 1.5)
+    with (
+        distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as empty,
+        distributed.Client(empty, set_as_default=False) as client,
+        pytest.raises(SolverError, match="no worker"),
+    ):
+        study(CASE, each_outage="units", executor=client.get_executor())
