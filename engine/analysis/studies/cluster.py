@@ -22,9 +22,9 @@ _LOST = "The connection to the Dask scheduler was lost."
 
 @contextmanager
 def connected(address: str) -> Iterator[Executor]:
-    # Dask logs tracebacks for what is reported here in a sentence.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    # Dask logs tracebacks for what is reported here in a sentence, and for tasks cut off by Ctrl-C.
+    for name in ("distributed", "distributed.client", "tornado.application"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     dask: Any = Client
     try:
         client = dask(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)

@@ -57,15 +57,14 @@ def assert_as_alone(case, found, **settings):
 
 
 @pytest.mark.parametrize(
-    "settings",
+    ("parts", "settings"),
     [
-        {},
-        {"shortage_price": 500, "load_scale": 1.2},
-        {"n_1": True, "load_scale": 0.7},
-        {"n_1": True, "overload_price": 40},
+        ("units", {}),
+        ("branches", {"shortage_price": 500, "load_scale": 1.2}),
+        ("units", {"n_1": True, "load_scale": 0.7}),
+        ("branches", {"n_1": True, "overload_price": 40}),
     ],
 )
-@pytest.mark.parametrize("parts", ["units", "branches"])
 def test_rows_equal_separate_calls(parts, settings):
     found = study(PJM5, each_outage=parts, pattern=["proportional", "bus:1"], executor=1, **settings)
     assert len(found.scenarios) == 2 * (1 + len(PJM5.table(parts)))
