@@ -11,11 +11,6 @@ Step = tuple[str, Action]
 
 FIRST_PRICES = ".st-key-first_prices .sentence"
 
-_BUS_PIXEL = """plot => {
-    const buses = plot._fullData.at(-1), {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
-    return [box.x + xaxis._offset + xaxis.l2p(buses.x[99]), box.y + yaxis._offset + yaxis.l2p(buses.y[99])];
-}"""
-
 
 def _click(role: Any, name: str) -> Action:
     return lambda page: page.get_by_role(role, name=name, exact=role != "link").first.click()
@@ -29,14 +24,12 @@ def _tabs(*names: str) -> list[Step]:
     return [(f"Tab: {name}", _click("tab", name)) for name in names]
 
 
-def _choose(label: str, typed: str = "", place: int = 0) -> Action:
+def _choose(label: str, place: int) -> Action:
     def choose(page: Page) -> None:
         box = page.get_by_role("combobox", name=re.compile(f"{label}$")).first
         box.scroll_into_view_if_needed()
         page.wait_for_timeout(300)  # scrolling closes an open list
         box.click()
-        if typed:
-            box.fill(typed)
         page.get_by_role("option").nth(place).click()
 
     return choose
@@ -46,12 +39,17 @@ def _load(key: str) -> Action:
     return lambda page: page.get_by_test_id("stSidebar").get_by_role("slider").press(key)
 
 
+def _find(label: str, typed: str) -> Action:
+    def find(page: Page) -> None:
+        box = page.get_by_role("textbox", name=f"Find: {label}", exact=True)
+        box.fill(typed)
+        box.press("Enter")
+
+    return find
+
+
 def _click_a_bus(page: Page) -> None:
-    plot = page.locator("[class*=st-key-network] .js-plotly-plot")
-    page.mouse.move(*plot.evaluate(_BUS_PIXEL), steps=3)
-    plot.locator(".hovertext").wait_for()
-    page.mouse.down()
-    page.mouse.up()
+    page.locator(".diagram canvas").click()
 
 
 def _edit(rating: str) -> Action:
@@ -71,7 +69,7 @@ PAGES: dict[str, list[Step]] = {
     "Clearing": [
         _open("Clearing"),
         ("Click a bus", _click_a_bus),
-        ("Search for a bus", _choose("Explain the price at", "42")),
+        ("Search for a bus", _find("Explain the price at", "42")),
         ("Load 101%", _load("ArrowRight")),
         ("Load 100% again", _load("ArrowLeft")),
         ("Model with losses", _click("radio", "With losses")),
@@ -91,7 +89,7 @@ PAGES: dict[str, list[Step]] = {
         _open("Load growth"),
         *_tabs("Critical levels", "Why here?", "Dispatch", "Limits", "Slopes", "Network"),
         *_tabs("Outages", "Forecast", "Line rating", "Segments"),
-        ("Continuous LMP", lambda page: page.get_by_text("Continuous LMP").click()),
+        ("Continuous LMP", lambda page: page.get_by_text("Continuous LMP", exact=True).click()),
         ("Pattern: one bus", _click("radio", "One bus")),
     ],
     "Residual demand": [

@@ -1,5 +1,6 @@
 """The tabs of the Clearing page."""
 
+import plotly.graph_objects as go
 import streamlit as st
 
 import engine
@@ -28,7 +29,7 @@ def offers() -> None:
         _text.notice("warning", str(error), "The offers could not be compared with a merit order.")
         return
     _text.sentence(stack_sentence(clearing, stack))
-    chart(stack_figure(clearing, stack), "Offers from cheapest to dearest", key="stack")
+    chart(_state.of_clearing(_stack_figure), "Offers from cheapest to dearest", key="stack")
     _text.note(
         "A marginal unit is free to move, and so sets prices. An offer is constrained on if it runs only "
         "because of a limit, and constrained off if a limit holds it back."
@@ -37,6 +38,10 @@ def offers() -> None:
     if len(notable):
         st.subheader("Marginal and out-of-merit offers", anchor=False)
         _tables.table(notable, "notable_offers", columns=_OFFER_COLUMNS)
+
+
+def _stack_figure(clearing: engine.Clearing) -> go.Figure:
+    return stack_figure(clearing, _state.of_clearing(offer_stack))
 
 
 def prices() -> None:

@@ -13,7 +13,10 @@ import engine
 from engine.case import column, labels
 from engine.network.layout import bus_positions, layout_key
 from engine.report.network_figure import ALL_VALUES_UP_TO, Colouring, network_figure
-from pages import _state
+from engine.report.network_links import CROWDED_FROM
+from engine.report.network_scene import network_scene
+from pages import _search, _state
+from pages._canvas import canvas
 from pages._widgets import bound
 
 _WHEEL_ZOOM_FROM = 100
@@ -21,33 +24,23 @@ _WHEEL_ZOOM_FROM = 100
 
 @dataclass(frozen=True)
 class _Drawing:
+    """The diagram last shown. `content` is a figure or, from 500 buses, a scene for the canvas."""
+
     subject: Hashable
-    key: str
-    figure: go.Figure
+    number: int
+    ringed: int | None
+    content: go.Figure | dict[str, Any]
 
 
 def diagram(
     colouring: Colouring, clearing: engine.Clearing | None = None, at_fault: pd.DataFrame | None = None
 ) -> None:
-    st.plotly_chart(_figure(colouring, clearing, None, at_fault), key=_key(colouring), **_options(colouring))
+    _show(_drawing(colouring, clearing, None, at_fault), colouring)
 
 
 def clickable_diagram(colouring: Colouring, clearing: engine.Clearing, bus: int) -> None:
-    """A click makes a bus the chosen one. `bus` is the row to ring.
-
-    Any change to a figure resets its zoom. So after a click, which moves the ring in the browser,
-    the same figure is sent again; it is redrawn only for new contents or a bus picked by name.
-    """
-    subject = clearing, colouring.name, colouring.values.tobytes()
-    last: _Drawing | None = st.session_state.get("drawing")
-    if last is None or last.subject != subject or last.key not in st.session_state:
-        st.session_state["drawings"] = number = st.session_state.get("drawings", 0) + 1
-        last = _Drawing(subject, f"{_key(colouring)}_{number}", _figure(colouring, clearing, bus))
-        st.session_state["drawing"] = last
-    on_click = partial(_clicked, last.key, len(last.figure.data) - 1)
-    st.plotly_chart(
-        last.figure, key=last.key, on_select=on_click, selection_mode="points", **_options(colouring)
-    )
+    """A click makes a bus the chosen one. `bus` is the row to ring."""
+    _show(_drawing(colouring, clearing, bus), colouring)
 
 
 def chosen_bus(default: int) -> int:
@@ -62,42 +55,64 @@ def bus_picker(label: str, bus: int) -> None:
 def bus_box(label: str, rows: Sequence[int] | None = None, **options: Any) -> int:
     """A search box for the row of a bus, among `rows` or all of them."""
     names = _state.of_case(bus_options)
-    row: int = st.selectbox(
-        label,
-        range(len(names)) if rows is None else rows,
-        format_func=names.__getitem__,
-        filter_mode="contains",
-        icon=":material/search:",
-        **options,
-    )
-    return row
+    among = range(len(names)) if rows is None else rows
+    return _search.one(label, among, names.__getitem__, icon=":material/search:", **options)
 
 
-def _figure(
+def _drawing(
     colouring: Colouring,
     clearing: engine.Clearing | None,
     ringed: int | None,
     at_fault: pd.DataFrame | None = None,
-) -> go.Figure:
-    with st.spinner("Laying out the network…", show_time=True):
-        opened = _state.workspace()
-        xy = opened.layouts.get(layout_key(opened.case), partial(bus_positions, opened.case))
-    return network_figure(opened.case, xy, colouring, clearing, ringed, at_fault)
+) -> _Drawing:
+    """It is made again only for new contents, or for a bus picked by name.
+
+    A click moves the ring in the browser. The same drawing then follows, which costs nothing to send
+    and keeps a figure's zoom.
+    """
+    opened = _state.workspace()
+    faults = None if at_fault is None else tuple(at_fault["constraint"])
+    subject = opened.case, clearing, colouring.name, colouring.values.tobytes(), faults, ringed is None
+    last: _Drawing | None = st.session_state.get("drawing")
+    # The slot is there even when the drawing is kept, so that the diagram keeps its place.
+    with st.container(key="layout_wait"):
+        if last and last.subject == subject and (ringed is None or _key(last, colouring) in st.session_state):
+            return last
+        with st.spinner("Laying out the network…", show_time=True):
+            xy = opened.layouts.get(layout_key(opened.case), partial(bus_positions, opened.case))
+    content = (
+        network_scene(opened.case, xy, colouring, clearing, at_fault)
+        if len(xy) >= CROWDED_FROM
+        else network_figure(opened.case, xy, colouring, clearing, ringed, at_fault)
+    )
+    st.session_state["drawings"] = number = st.session_state.get("drawings", 0) + 1
+    st.session_state["drawing"] = drawing = _Drawing(subject, number, ringed, content)
+    return drawing
 
 
-def _key(colouring: Colouring) -> str:
-    """The style sheet hides the names on a dense diagram in a narrow window."""
-    return "network" if len(colouring.values) <= ALL_VALUES_UP_TO else "network_dense"
-
-
-def _options(colouring: Colouring) -> dict[str, Any]:
+def _show(drawing: _Drawing, colouring: Colouring) -> None:
+    key, content, clickable = _key(drawing, colouring), drawing.content, drawing.ringed is not None
+    alt = f"The network, with each bus coloured by {colouring.name.lower()}"
+    if isinstance(content, dict):
+        data = {"scene": content, "number": drawing.number, "ringed": drawing.ringed}
+        canvas(data | {"alt": alt, "clickable": clickable}, key, _choose)
+        return
     # On a small diagram the wheel is more use for scrolling the page.
     config = {
         "scrollZoom": len(colouring.values) >= _WHEEL_ZOOM_FROM,
         "displayModeBar": True,
         "modeBarButtonsToRemove": ["autoScale2d"],
     }
-    return {"config": config, "alt": f"The network, with each bus coloured by {colouring.name.lower()}"}
+    on_click: Any = partial(_clicked, key, len(content.data) - 1) if clickable else "ignore"
+    st.plotly_chart(content, key=key, on_select=on_click, selection_mode="points", config=config, alt=alt)
+
+
+def _key(drawing: _Drawing, colouring: Colouring) -> str:
+    """The style sheet hides the names on a dense diagram in a narrow window."""
+    if isinstance(drawing.content, dict):
+        return "network_canvas" + "_clickable" * (drawing.ringed is not None)
+    kind = "network" if len(colouring.values) <= ALL_VALUES_UP_TO else "network_dense"
+    return kind if drawing.ringed is None else f"{kind}_{drawing.number}"
 
 
 def bus_options(case: engine.Case) -> list[str]:
@@ -108,9 +123,13 @@ def bus_options(case: engine.Case) -> list[str]:
 def _clicked(key: str, bus_trace: int) -> None:
     for point in st.session_state[key]["selection"]["points"]:
         if point["curve_number"] == bus_trace:
-            _state.workspace().bus = point["point_index"]
+            _choose(point["point_index"])
+
+
+def _choose(bus: int) -> None:
+    _state.workspace().bus = bus
 
 
 def _picked(bus: int) -> None:
-    _state.workspace().bus = bus
+    _choose(bus)
     st.session_state["drawing"] = None

@@ -7,7 +7,7 @@ import streamlit as st
 
 from engine.case import column
 from engine.report.trace_curves import MOST_CURVES, notable_buses
-from pages import _diagram, _settings, _state, _traces
+from pages import _diagram, _search, _settings, _state, _traces
 from pages._traces import Growth, Traced
 from pages._widgets import one_of, remembered
 
@@ -107,15 +107,13 @@ def followed_buses(traced: Traced, first: int | None) -> list[int]:
     names = _state.of_case(_diagram.bus_options)
     suggested = list(dict.fromkeys([*([] if first is None else [first]), *traced.view(notable_buses)]))
     suggested = suggested[:MOST_CURVES] or [0]
-    rows = st.multiselect(
+    rows = _search.several(
         "Buses",
         range(len(names)),
-        format_func=names.__getitem__,
+        names.__getitem__,
         max_selections=MOST_CURVES,
         placeholder="Search by name or id",
         help=f"Up to {MOST_CURVES}. Those suggested run from the dearest bus to the cheapest.",
-        filter_mode="contains",
-        select_all=False,
         **remembered("growth_buses", suggested),
     )
     ids: list[int] = column(_state.workspace().case, "buses", "bus")[rows or suggested].tolist()

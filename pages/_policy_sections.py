@@ -11,7 +11,7 @@ from engine.report import policy_figures
 from engine.report.findings import extreme_buses
 from engine.report.network_figure import price_colouring
 from engine.report.policy_findings import decomposition_finding, path_finding
-from pages import _diagram, _state, _tables, _text
+from pages import _diagram, _search, _state, _tables, _text
 from pages._widgets import chart, remembered
 
 _FTR_HELP = (
@@ -35,14 +35,12 @@ def shown_buses(comparison: Comparison, most: int) -> list[int]:
     if priced <= most:
         return policy_figures.notable_buses(comparison, most)
     names = _state.of_case(_diagram.bus_options)
-    extra = st.multiselect(
+    extra = _search.several(
         f"Showing {most} of {priced:,} buses. Add others",
         range(len(names)),
-        format_func=names.__getitem__,
+        names.__getitem__,
         placeholder="Search by name or id",
         help="Those shown are the dearest, the cheapest, the most loaded and the most changed by the policy.",
-        filter_mode="contains",
-        select_all=False,
         width=420,
         **remembered("extra_buses", []),
     )

@@ -14,7 +14,7 @@ from engine.report.key_figures import KeyFigure
 from engine.report.power_headings import POWER, impact
 from engine.report.theme import amount
 from engine.text import megawatts
-from pages import _tables, _text
+from pages import _search, _tables, _text
 from pages._power_study import Study, optional_box, unit_picker, withhold_box
 from pages._power_tables import meaning, table
 from pages._widgets import chart, key_figures, remembered
@@ -129,7 +129,7 @@ def owner(study: Study) -> None:
     names = study.screen.tables["firms"]["firm"].tolist()
     with st.container(horizontal=True):
         kept = remembered("power_firm", names[0], names)
-        name = st.selectbox("Owner", names, filter_mode="contains", width=300, help=meaning("firm"), **kept)
+        name = _search.one("Owner", names, str, width=300, help=meaning("firm"), **kept)
         withheld = withhold_box(f"power_firm_withhold_{study.result.firms['firm'].tolist().index(name)}")
     detail = study.firm(name, withheld)
     if "ways" in detail.tables:

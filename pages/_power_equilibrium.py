@@ -1,14 +1,18 @@
 """The tab on equilibria: the search, its check, and the result beside competition."""
 
+from contextlib import suppress
+
 import streamlit as st
 
+from engine import NodalisError
 from engine.analysis.power.equilibrium import Equilibrium
+from engine.clearing.outcomes import TIME_LIMIT
 from engine.report import equilibrium_figures as figures
 from engine.report.headings import Heading
 from engine.report.key_figures import KeyFigure
 from engine.report.power_findings import equilibrium_finding, slopes_finding
 from engine.report.theme import amount
-from pages import _tables, _text, _traces
+from pages import _search, _tables, _text, _traces
 from pages._power_study import Study
 from pages._power_tables import meaning, table
 from pages._widgets import chart, key_figures, one_of, remembered
@@ -30,21 +34,21 @@ _UNSETTLED = {
     "cournot": "One firm's best output can fill or release a limit, which changes what is best for the "
     "others. Try fewer firms.",
 }
-_MANY_UNITS = 100
+_MANY_UNITS, _MANY_FIRMS = 100, 10
+_SOUGHT = "equilibrium_sought"
 
 
 def _choices(study: Study) -> tuple[str, tuple[str, ...]]:
     names = study.screen.tables["firms"]["firm"].tolist()
     with st.container(horizontal=True):
         kind = one_of("Kind", _KINDS, "power_kind", "cournot", help=_KIND_HELP)
-        firms = st.multiselect(
+        firms = _search.several(
             "Strategic firms",
             names,
+            str,
             placeholder="All, or the three largest if there are over ten",
             help="These choose their offers to maximise profit. Everyone else offers their cost. "
             "At first they are the two that gain most by withholding.",
-            filter_mode="contains",
-            select_all=False,
             width=460,
             **remembered("power_players", names[:2], names),
         )
@@ -53,16 +57,18 @@ def _choices(study: Study) -> tuple[str, tuple[str, ...]]:
 
 def equilibrium(study: Study) -> None:
     kind, firms = _choices(study)
-    slow = _traces.is_large() or study.result.summary["suppliers"] > _MANY_UNITS
-    if slow and not study.has_equilibrium(kind, firms):
-        prompt = st.empty()
-        with prompt.container():
-            _text.sentence(
-                "Each round clears the market again, which can take minutes on a case of this size."
-            )
-            if not st.button("Seek the equilibrium", type="primary", icon=":material/play_arrow:"):
-                return
-        prompt.empty()
+    many = study.result.summary["suppliers"] > _MANY_UNITS or len(firms) > _MANY_FIRMS
+    if (many or _traces.is_large()) and not study.has_equilibrium(kind, firms):
+        _text.sentence(
+            "Each round clears the market again, which can take minutes on a case of this size. "
+            f"The search gives up after {TIME_LIMIT / 60:g} minutes."
+        )
+        if _SOUGHT not in st.session_state and st.button(
+            "Seek the equilibrium", type="primary", icon=":material/play_arrow:"
+        ):
+            st.session_state[_SOUGHT] = kind, firms
+            st.rerun()
+        return
     result = study.equilibrium(kind, firms)
     *caveats, reach = (text for text in result.warnings if text not in study.clearing.case.warnings)
     _verdict(result, caveats)
@@ -92,6 +98,17 @@ def equilibrium(study: Study) -> None:
     )
     shown = result.tables[name]
     table(shown, f"equilibrium_{name}", columns=tuple(shown.columns.drop(["unit", "bus"], errors="ignore")))
+
+
+def search_on_request(study: Study) -> None:
+    """Call it below the tabs. A button inside them could not interrupt the run that draws it."""
+    if (sought := st.session_state.pop(_SOUGHT, None)) is None:
+        return
+    # The click starts a new run, which has no request. This run ends at its next report of progress.
+    st.button("Stop the search", icon=":material/stop:")
+    with suppress(NodalisError):  # It is kept, and the tab shows it.
+        study.equilibrium(*sought)
+    st.rerun()
 
 
 def _verdict(result: Equilibrium, caveats: list[str]) -> None:

@@ -13,7 +13,7 @@ from engine.analysis.power.detail import Detail
 from engine.analysis.power.equilibrium import Equilibrium
 from engine.analysis.power.result import ResidualDemand
 from engine.clearing.rules import ENERGY_IN_DC
-from pages import _state
+from pages import _search, _state
 from pages._memo import Memo
 from pages._widgets import remembered
 
@@ -83,11 +83,10 @@ def unit_picker(found: Study) -> int:
         number: name if name == firm else f"{name} ({firm})"
         for number, name, firm in zip(units["unit"].tolist(), units["name"], units["firm"], strict=True)
     }
-    number: int = st.selectbox(
+    number: int = _search.one(
         "Unit",
         list(names),
-        format_func=names.__getitem__,
-        filter_mode="contains",
+        names.__getitem__,
         width=300,
         help="Those that gain most by withholding come first. Type to search.",
         **remembered("power_unit", next(iter(names)), names),

@@ -9,7 +9,7 @@ from engine.report.headings import Heading
 from engine.report.policy_findings import largest_changes, sensitivity_finding
 from engine.report.ranked_bars import ranked_figure
 from engine.report.theme import ACCENT, CONGESTION, ENERGY
-from pages import _diagram, _state, _tables, _text
+from pages import _diagram, _search, _state, _tables, _text
 from pages._widgets import chart, remembered
 
 _KINDS = {"offer": "An offer", "limit": "A limit", "load": "A load"}
@@ -73,8 +73,7 @@ def _subject(clearing: engine.Clearing, kind: str) -> str | None:
     if not names:
         return None
     choice = remembered(f"raised_{kind}", next(iter(names)), names)
-    subject: str = st.selectbox(label, list(names), format_func=names.__getitem__, width=340, **choice)
-    return subject
+    return _search.one(label, list(names), names.__getitem__, width=340, **choice)
 
 
 def _response(result: engine.Sensitivity, name: str) -> None:

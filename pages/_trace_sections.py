@@ -16,7 +16,7 @@ from engine.report.network_figure import price_colouring
 from engine.report.trace_curves import MOST_CURVES, MOST_MARKS
 from engine.report.trace_findings import off_axis_finding, range_finding, why_finding
 from engine.text import counted, megawatts
-from pages import _diagram, _state, _tables, _text
+from pages import _diagram, _search, _state, _tables, _text
 from pages._traces import Traced
 from pages._widgets import bound, chart, remembered
 
@@ -122,10 +122,7 @@ def _segment_picker(traced: Traced, label: str, name: str, texts: Sequence[str])
     options = list(enumerate(traced.trace.segments["to_mw"].tolist()))
     now = traced.trace.summary["present_mw"]
     kept = remembered(name, next((option for option in options if option[1] >= now), options[-1]), options)
-    chosen: tuple[int, float] = st.selectbox(
-        label, options, format_func=lambda end: texts[end[0]], filter_mode="contains", **kept
-    )
-    return chosen[0]
+    return _search.one(label, options, lambda end: texts[end[0]], **kept)[0]
 
 
 def why(traced: Traced) -> None:
@@ -156,14 +153,12 @@ def slopes(traced: Traced) -> None:
     trace, whole = traced.trace, traced.trace.segments
     names = labels(trace.case).branches
     swing = (trace.flows["flow_end"] - trace.flows["flow_start"]).abs().groupby(trace.flows["branch"]).sum()
-    chosen = st.multiselect(
+    chosen = _search.several(
         "Branches",
         range(1, len(names) + 1),
-        format_func=lambda number: names[number - 1],
+        lambda number: names[number - 1],
         max_selections=MOST_CURVES,
         placeholder="Search by name",
-        filter_mode="contains",
-        select_all=False,
         **remembered("slope_branches", swing.nlargest(4).index.tolist()),
     )
     flows = traced.view(engine.Trace.flows_on, tuple(chosen)) if chosen else trace.flows.iloc[:0]

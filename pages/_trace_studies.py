@@ -14,7 +14,7 @@ from engine.report import trace_figures, trace_findings
 from engine.report.ranked_bars import ranked_figure
 from engine.report.theme import ACCENT, CONGESTION
 from engine.text import listed, megawatts
-from pages import _state, _text, _traces
+from pages import _search, _state, _text, _traces
 from pages._growth_controls import megawatt_box
 from pages._trace_sections import heading, off_axis, price_chart, table
 from pages._traces import Growth, Traced
@@ -54,16 +54,15 @@ def _scenarios(traced: Traced) -> dict[str, tuple[str, ...]]:
     scenarios = {}
     for number, place in enumerate(st.columns(_SCENARIOS)):
         default = [part for part in suggested[number] if part in parts] if number < len(suggested) else []
-        out = place.multiselect(
-            f"Scenario {number + 1}",
-            list(parts),
-            format_func=parts.__getitem__,
-            placeholder="Units and branches out",
-            help="The units and branches that are out of service together.",
-            filter_mode="contains",
-            select_all=False,
-            **remembered(f"scenario_{'abc'[number]}", default, parts),
-        )
+        with place:
+            out = _search.several(
+                f"Scenario {number + 1}",
+                list(parts),
+                parts.__getitem__,
+                placeholder="Units and branches out",
+                help="The units and branches that are out of service together.",
+                **remembered(f"scenario_{'abc'[number]}", default, parts),
+            )
         if out:
             scenarios[f"{number + 1}. {listed([parts[part] for part in out], 2)} out"] = tuple(out)
     return scenarios
@@ -186,11 +185,10 @@ def rating(traced: Traced, buses: Sequence[int]) -> None:
         _text.sentence("The case has no branch in service.")
         return
     with st.container(horizontal=True):
-        branch = st.selectbox(
+        branch = _search.one(
             "Branch",
             rows,
-            format_func=labels(case).branches.__getitem__,
-            filter_mode="contains",
+            labels(case).branches.__getitem__,
             width=300,
             help="Those with the highest shadow price or loading come first.",
             **remembered("rated_branch", rows[0], rows),

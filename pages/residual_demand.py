@@ -116,3 +116,4 @@ with top:
     finding(found)
 caveats(found)
 sections({name: partial(draw, found) for name, draw in TABS.items()}, key="power_section")
+_power_equilibrium.search_on_request(found)

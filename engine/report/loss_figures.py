@@ -5,9 +5,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ..clearing import Clearing
-from ..text import dollars
 from .ranked_bars import ranked_figure
-from .theme import LOSS, NEUTRAL, hover, literal, new_figure
+from .theme import LOSS, NEUTRAL, literal, new_figure
 
 _NAMES_UP_TO = 60
 _MARKS_UP_TO = 500
@@ -29,10 +28,12 @@ def models_figure(prices: pd.DataFrame) -> go.Figure:
     buses = prices.dropna(subset="difference").round({"dc_lmp": 8})
     buses = buses.sort_values(["dc_lmp", "losses_lmp"], ascending=False)
     rank, named = np.arange(1, len(buses) + 1), len(buses) <= _NAMES_UP_TO
-    texts = hover(
-        f"<b>Bus {literal(name)}</b><br>DC: {dollars(dc)}/MWh<br>With losses: {dollars(lossy)}/MWh"
-        for name, dc, lossy in buses[["name", "dc_lmp", "losses_lmp"]].itertuples(index=False)
-    )
+    texts = {
+        "hovertext": np.array([literal(name) for name in buses["name"].tolist()], dtype=object),
+        "customdata": buses["dc_lmp"].to_numpy(),
+        "hovertemplate": "<b>Bus %{hovertext}</b><br>DC: %{customdata:$,.2f}/MWh<br>"
+        "With losses: %{y:$,.2f}/MWh<extra></extra>",
+    }
     figure = new_figure(420, showlegend=True, yaxis_title="Price ($/MWh)")
     figure.add_scatter(
         x=rank,

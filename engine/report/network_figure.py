@@ -1,5 +1,6 @@
 """The network diagram, coloured by any quantity that each bus has."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,6 +61,9 @@ class Colouring:
     def amount(self, value: float) -> str:
         return amount(value, self.unit, self.digits)
 
+    def amounts(self) -> list[str]:
+        return [self.amount(value) if math.isfinite(value) else "none" for value in self.values.tolist()]
+
 
 def price_colouring(clearing: Clearing) -> Colouring:
     return Colouring(clearing.buses["lmp"].to_numpy(), "Price", "$/MWh")
@@ -92,17 +96,10 @@ def network_figure(
     The last trace takes the clicks: a point's index in it is the row of its bus.
     """
     count = len(xy)
-    xy = _normalised(xy)
-    size = float(np.clip(85 / count**0.45, 5, 24))
-    weight = float(np.clip(size / 14, 0.6, 1.2))
-    below, above = flow_links(clearing, xy, weight) if clearing else (plain_links(case, xy, weight), [])
-    if at_fault is not None and len(at_fault):
-        above += fault_links(case, xy, at_fault)
-    buses = _buses(case, xy, colouring, size)
-    crowded = count >= CROWDED_FROM
-    shapes = [as_shape(trace) for trace in below if crowded and trace["name"] == BRANCH]
-    below = [trace for trace in below if not (crowded and trace["name"] == BRANCH)]
-    traces = [*below, *buses, *above] if crowded else [*below, *above, *buses]
+    xy, size, crowded = normalised(xy), bus_size(count), count >= CROWDED_FROM
+    traces = network_traces(case, xy, colouring, clearing, at_fault)
+    shapes = [as_shape(trace) for trace in traces if crowded and trace["name"] == BRANCH]
+    traces = [trace for trace in traces if not (crowded and trace["name"] == BRANCH)]
     if count <= _NAMES_UP_TO:
         traces.append(_names(case, xy, colouring, size, ringed))
     for trace in traces:
@@ -128,12 +125,29 @@ def network_figure(
             "font": {"size": 12},
         },
         shapes=shapes,
-        annotations=_extremes(case, xy, colouring) if count > _NAMES_UP_TO else [],
+        annotations=extremes(case, xy, colouring) if count > _NAMES_UP_TO else [],
     )
     return figure.add_traces([{"type": "scattergl" if crowded else "scatter", **trace} for trace in traces])
 
 
-def _normalised(xy: Matrix) -> Matrix:
+def network_traces(
+    case: Case, xy: Matrix, colouring: Colouring, clearing: Clearing | None, at_fault: pd.DataFrame | None
+) -> list[Trace]:
+    """The lines, buses and marks, from the bottom up. `xy` is normalised."""
+    size = bus_size(len(xy))
+    weight = float(np.clip(size / 14, 0.6, 1.2))
+    below, above = flow_links(clearing, xy, weight) if clearing else (plain_links(case, xy, weight), [])
+    if at_fault is not None and len(at_fault):
+        above += fault_links(case, xy, at_fault)
+    buses = _buses(case, xy, colouring, size)
+    return [*below, *buses, *above] if len(xy) >= CROWDED_FROM else [*below, *above, *buses]
+
+
+def bus_size(count: int) -> float:
+    return float(np.clip(85 / count**0.45, 5, 24))
+
+
+def normalised(xy: Matrix) -> Matrix:
     """Within the unit square, so that single precision is enough for any coordinates."""
     shifted: Matrix = xy - xy.min(axis=0)
     return shifted / (float(shifted.max()) or 1.0)
@@ -207,9 +221,6 @@ def _colour_bar(colouring: Colouring, span: ColourRange) -> dict[str, Any]:
 
 def _targets(case: Case, xy: Matrix, colouring: Colouring, size: float, ringed: int | None) -> Trace:
     """An unseen ring on every bus. It carries the hover text, and shows itself when it is clicked."""
-    values = [
-        colouring.amount(value) if np.isfinite(value) else "none" for value in colouring.values.tolist()
-    ]
     ring = {"symbol": "circle-open", "size": size, "color": "#8B5CF6", "line": {"width": 3}}
     return {
         **coordinates(xy),
@@ -220,7 +231,7 @@ def _targets(case: Case, xy: Matrix, colouring: Colouring, size: float, ringed: 
         "unselected": {"marker": {"opacity": 0}},
         "selectedpoints": None if ringed is None else [ringed],
         "customdata": [literal(name) for name in labels(case).buses],
-        "text": values,
+        "text": colouring.amounts(),
         "hovertemplate": f"<b>Bus %{{customdata}}</b><br>{colouring.name}: %{{text}}<extra></extra>",
         "showlegend": False,
     }
@@ -257,7 +268,7 @@ def _names(case: Case, xy: Matrix, colouring: Colouring, size: float, ringed: in
     }
 
 
-def _extremes(case: Case, xy: Matrix, colouring: Colouring) -> list[dict[str, Any]]:
+def extremes(case: Case, xy: Matrix, colouring: Colouring) -> list[dict[str, Any]]:
     """Where there are too many buses to name, point at the highest and the lowest, unless it is common."""
     values = colouring.values
     if colour_range(values).uniform:

@@ -29,10 +29,10 @@ def sorted_prices_figure(clearing: Clearing) -> go.Figure:
     """Every bus that has a price, dearest first."""
     buses = clearing.buses.dropna(subset="lmp").sort_values("lmp", ascending=False, kind="stable")
     prices, names, rank = buses["lmp"].to_numpy(), buses["name"].tolist(), np.arange(1, len(buses) + 1)
-    texts = hover(
-        f"<b>Bus {literal(name)}</b><br>{dollars(price)}/MWh"
-        for name, price in zip(names, prices, strict=True)
-    )
+    texts = {
+        "customdata": np.array([literal(name) for name in names], dtype=object),
+        "hovertemplate": "<b>Bus %{customdata}</b><br>%{y:$,.2f}/MWh<extra></extra>",
+    }
     figure = new_figure(420, showlegend=True, yaxis_title="Price ($/MWh)", bargap=0.15)
     if len(buses) <= _BARS_UP_TO:
         marker = colour_marker(prices, colour_range(prices), LOW_TO_HIGH)

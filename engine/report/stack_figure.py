@@ -23,6 +23,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 _NAMED_UP_TO = 4
 _OUTLINED_UP_TO = 150
+_BARS_UP_TO = 1500
 
 
 def stack_figure(clearing: Clearing, stack: OfferStack) -> go.Figure:
@@ -54,7 +55,10 @@ def stack_figure(clearing: Clearing, stack: OfferStack) -> go.Figure:
         )
     outline = {"color": "rgba(255,255,255,0.45)", "width": 0.5 if len(supply) <= _OUTLINED_UP_TO else 0}
     for state, style in _STYLES.items():
-        if len(part := supply[supply["state"] == state]):
+        part = supply[supply["state"] == state]
+        if len(part) and len(supply) > _BARS_UP_TO:
+            _add_area(figure, part, state, floor)
+        elif len(part):
             figure.add_bar(
                 x=part["end"] - part["mw"] / 2,
                 width=part["mw"],
@@ -64,6 +68,10 @@ def stack_figure(clearing: Clearing, stack: OfferStack) -> go.Figure:
                 marker={**style, "line": outline},
                 **hover(_texts(part)),
             )
+    if len(supply) > _BARS_UP_TO:
+        tops = {"x": supply["end"] - supply["mw"] / 2, "y": supply["price"].clip(upper=ceiling)}
+        figure.add_scatter(**tops, mode="lines", line_width=0, showlegend=False, **hover(_texts(supply)))
+        figure.update_layout(hovermode="x")
     if len(bids):
         _add_bids(figure, bids)
     # A sloped offer's last slice lies at its mean price, but its marginal MW lies at the bus's price.
@@ -98,6 +106,22 @@ def _texts(slices: pd.DataFrame) -> list[str]:
         + (f"; its bus's price is {dollars(part['lmp'])}/MWh" if np.isfinite(part["lmp"]) else "")
         for part in slices.to_dict("records")
     ]
+
+
+def _add_area(figure: go.Figure, slices: pd.DataFrame, state: str, floor: float) -> None:
+    """The outline of the slices' bars, which is one shape for the browser to draw instead of thousands."""
+    start, end, price = slices["end"] - slices["mw"], slices["end"], slices["price"]
+    base, style = np.full(len(slices), floor), _STYLES[state]
+    figure.add_scatter(
+        x=np.column_stack([start, start, end, end]).ravel().astype(np.float32),
+        y=np.column_stack([base, price, price, base]).ravel().astype(np.float32),
+        name=state,
+        mode="none",
+        fill="toself",
+        fillcolor=style["color"],
+        fillpattern=style.get("pattern"),
+        hoverinfo="skip",
+    )
 
 
 def _add_bids(figure: go.Figure, bids: pd.DataFrame) -> None:
