@@ -30,8 +30,12 @@ _UPLOAD_AIM, _CONTROL_AIM = 5.0, 1.0
 # A step starts at its last click, key or change of file, so that finding the control is not counted.
 _WATCH = """
 const watch = window.watch = {};
-watch.reset = () => Object.assign(watch, {start: performance.now(), bytes: 0, finding: null, drawn: 0});
-watch.reset();
+const finding = () => document.querySelector(watch.target)?.textContent;
+watch.reset = target => {
+    Object.assign(watch, {target, start: performance.now(), bytes: 0, finding: null, drawn: 0});
+    watch.said = finding();
+};
+watch.reset(".headline");
 for (const kind of ["pointerdown", "keydown", "change"])
     addEventListener(kind, () => { if (!watch.bytes) watch.start = performance.now(); }, true);
 window.WebSocket = class extends WebSocket {
@@ -41,7 +45,6 @@ window.WebSocket = class extends WebSocket {
     }
 };
 const painted = then => requestAnimationFrame(() => setTimeout(() => then(performance.now())));
-let said = "";
 const changed = () => {
     watch.drawn = performance.now();
     painted(now => { watch.drawn = now; });
@@ -54,9 +57,7 @@ HTMLCanvasElement.prototype.getContext = function (...given) {
 };
 new MutationObserver(() => {
     changed();
-    const says = document.querySelector(watch.target ?? ".headline")?.textContent;
-    if (says && says !== said) painted(now => { watch.finding ??= now; });
-    said = says ?? said;
+    if (finding() && finding() !== watch.said) painted(now => { watch.finding ??= now; });
 }).observe(document, {childList: true, subtree: true, characterData: true});
 watch.isDrawn = () => watch.bytes > 0
     && document.querySelector("[data-test-script-state=notRunning]")
@@ -120,7 +121,7 @@ def _wait(page: Page, server: psutil.Process) -> None:
 
 
 def timed(page: Page, server: psutil.Process, action: Action, finding: str = ".headline") -> Timing:
-    page.evaluate("target => { watch.target = target; watch.reset(); }", finding)
+    page.evaluate("target => watch.reset(target)", finding)
     before = _processor_seconds(server)
     action(page)
     _wait(page, server)

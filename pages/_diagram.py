@@ -12,8 +12,7 @@ import streamlit as st
 import engine
 from engine.case import column, labels
 from engine.network.layout import bus_positions, layout_key
-from engine.report.network_figure import ALL_VALUES_UP_TO, Colouring, network_figure
-from engine.report.network_links import CROWDED_FROM
+from engine.report.network_figure import ALL_VALUES_UP_TO, NAMES_UP_TO, Colouring, network_figure
 from engine.report.network_scene import network_scene
 from pages import _search, _state
 from pages._canvas import canvas
@@ -24,7 +23,7 @@ _WHEEL_ZOOM_FROM = 100
 
 @dataclass(frozen=True)
 class _Drawing:
-    """The diagram last shown. `content` is a figure or, from 500 buses, a scene for the canvas."""
+    """The diagram last shown. `content` is a figure or, with too many buses to name, a scene."""
 
     subject: Hashable
     number: int
@@ -82,7 +81,7 @@ def _drawing(
             xy = opened.layouts.get(layout_key(opened.case), partial(bus_positions, opened.case))
     content = (
         network_scene(opened.case, xy, colouring, clearing, at_fault)
-        if len(xy) >= CROWDED_FROM
+        if len(xy) > NAMES_UP_TO
         else network_figure(opened.case, xy, colouring, clearing, ringed, at_fault)
     )
     st.session_state["drawings"] = number = st.session_state.get("drawings", 0) + 1

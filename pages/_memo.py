@@ -22,6 +22,9 @@ class Memo:
     def __contains__(self, key: Hashable) -> bool:
         return key in self._results
 
+    def __len__(self) -> int:
+        return len(self._results)
+
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
         with self._lock:
             if key not in self._results:

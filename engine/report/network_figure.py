@@ -35,7 +35,7 @@ from .theme import (
 )
 
 ALL_VALUES_UP_TO = 15
-_NAMES_UP_TO = 150
+NAMES_UP_TO = 150
 _LONGEST_NAME = 18
 _PLOT_PIXELS = np.array([580.0, 470.0])  # about the smallest area for which labels are kept apart
 
@@ -100,7 +100,7 @@ def network_figure(
     traces = network_traces(case, xy, colouring, clearing, at_fault)
     shapes = [as_shape(trace) for trace in traces if crowded and trace["name"] == BRANCH]
     traces = [trace for trace in traces if not (crowded and trace["name"] == BRANCH)]
-    if count <= _NAMES_UP_TO:
+    if count <= NAMES_UP_TO:
         traces.append(_names(case, xy, colouring, size, ringed))
     for trace in traces:
         # Without these, Plotly dims every marker and text but the one clicked.
@@ -110,7 +110,7 @@ def network_figure(
     margin = 0.2 if count <= ALL_VALUES_UP_TO else 0.06
     x_range, y_range = ([-margin, end + margin] for end in xy.max(axis=0))
     figure = new_figure(
-        560 if count <= _NAMES_UP_TO and y_range[1] < 0.9 else 620,
+        560 if count <= NAMES_UP_TO and y_range[1] < 0.9 else 620,
         xaxis={"visible": False, "range": x_range, "constrain": "domain"},
         yaxis={"visible": False, "range": y_range, "scaleanchor": "x", "constrain": "domain"},
         dragmode="pan",
@@ -125,7 +125,7 @@ def network_figure(
             "font": {"size": 12},
         },
         shapes=shapes,
-        annotations=extremes(case, xy, colouring) if count > _NAMES_UP_TO else [],
+        annotations=extremes(case, xy, colouring) if count > NAMES_UP_TO else [],
     )
     return figure.add_traces([{"type": "scattergl" if crowded else "scatter", **trace} for trace in traces])
 
