@@ -17,7 +17,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
-import psutil
+import psutil  # type: ignore[import-untyped, unused-ignore]
 from playwright.sync_api import Page, sync_playwright
 
 from .visit import FIRST_PRICES, PAGES, Action

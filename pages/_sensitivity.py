@@ -73,7 +73,8 @@ def _subject(clearing: engine.Clearing, kind: str) -> str | None:
     if not names:
         return None
     choice = remembered(f"raised_{kind}", next(iter(names)), names)
-    return _search.one(label, list(names), names.__getitem__, width=340, **choice)
+    subject: str = _search.one(label, list(names), names.__getitem__, width=340, **choice)
+    return subject
 
 
 def _response(result: engine.Sensitivity, name: str) -> None:

@@ -69,12 +69,17 @@ def chromium():
 
 
 @pytest.fixture(scope="module")
-def server(chromium, tmp_path_factory):
+def app_file():
+    return ROOT / "app.py"
+
+
+@pytest.fixture(scope="module")
+def server(chromium, app_file, tmp_path_factory):
     """The address of a dashboard on loopback, started outside the checkout."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     folder = tmp_path_factory.mktemp("server")
-    command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), f"--server.port={port}"]
+    command = [sys.executable, "-m", "streamlit", "run", str(app_file), f"--server.port={port}"]
     environment = {name: value for name, value in os.environ.items() if name != "NODALIS_CASE"}
     with (folder / "log").open("w") as log:
         process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)

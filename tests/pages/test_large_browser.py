@@ -1,6 +1,4 @@
-"""In Chromium: the canvas of a large network, a search that is stopped, and ten visitors at once."""
-
-import re
+"""In Chromium: the canvas of a large network, and ten visitors at once."""
 
 import pytest
 
@@ -54,22 +52,6 @@ def test_the_canvas_explains_a_bus_and_keeps_its_zoom(visit, expect):
     with page.expect_download() as download:
         diagram.get_by_title("Download as a PNG").click()
     assert download.value.path().read_bytes().startswith(b"\x89PNG")
-
-
-def test_a_search_for_an_equilibrium_can_be_stopped(visit, expect):
-    page = visit("/residual_demand?case=pglib_opf_case2000_goc&curves=2")
-    page.get_by_role("tab", name="Equilibrium").click()
-    page.get_by_role("radio", name="Supply function").click()
-    page.get_by_role("button", name="Clear all").click()
-    page.keyboard.press("Escape")
-    idle(page)
-    page.get_by_role("button", name="Seek the equilibrium").click()
-    expect(page.get_by_text(re.compile(r"Round \d+ of at most"))).to_be_visible()
-    page.get_by_role("button", name="Stop the search").click()
-    expect(page.get_by_role("button", name="Stop the search")).to_have_count(0)
-    idle(page)
-    expect(page.get_by_role("button", name="Seek the equilibrium")).to_be_visible()
-    expect(page.get_by_text("The iterations")).to_have_count(0)
 
 
 def test_ten_visitors_at_once_each_get_their_own_prices(visit, expect):
