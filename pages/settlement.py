@@ -17,6 +17,7 @@ from engine.report.settlement_workbook import day_workbook
 from pages import (
     _diagram,
     _failures,
+    _search,
     _settings,
     _settlement,
     _settlement_sections,
@@ -93,11 +94,10 @@ def result_or_none() -> engine.Settlement | None:
 
 def chosen_bus() -> int | None:
     names = ["Average of all buses", *_state.of_case(_diagram.bus_options)]
-    choice: int = st.selectbox(
+    choice: int = _search.one(
         "Prices at",
         range(len(names)),
-        format_func=names.__getitem__,
-        filter_mode="contains",
+        names.__getitem__,
         icon=":material/search:",
         width=280,
         **remembered("settlement_bus", 0, range(len(names))),
