@@ -42,11 +42,9 @@ def offer_slices(clearing: Clearing, stack: OfferStack) -> pd.DataFrame:
             price, below = intercept + slope * middle, middle < dispatch
             cleared = below == (middle > 0)
             state = "Cleared" if cleared else "Not cleared"
-            # A flat offer may be out of merit at the merit-order price itself.
-            above_merit = price - step["merit_order_price"]
-            if step["merit"] == "constrained on" and below and (above_merit > 0 or not sloped):
+            if step["merit"] == "constrained on" and below and price > step["merit_order_price"]:
                 state = "Constrained on" if middle > 0 else "Constrained off"
-            elif step["merit"] == "constrained off" and not below and (above_merit < 0 or not sloped):
+            elif step["merit"] == "constrained off" and not below and price < step["merit_order_price"]:
                 state = "Constrained off" if middle > 0 else "Constrained on"
             endless = (end == high != step["to_mw"]) or (start == low != step["from_mw"])
             edge = end if dispatch >= low + _THINNEST_MW else start

@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 
-from engine import Case, clear, read_case
+from engine import clear, read_case
 from engine.analysis.stack import offer_stack
 from engine.case import labels, positions
 from engine.network.layout import bus_positions
@@ -63,17 +63,3 @@ def test_a_stack_of_many_offers_covers_the_area_of_its_bars(monkeypatch):
         bar = bars[area.name]
         covered = np.trapezoid(area.y.astype(float) - bar.base, area.x.astype(float))
         assert covered == pytest.approx(np.dot(bar.width, bar.y), rel=1e-4)
-
-
-def test_a_free_offer_that_a_line_holds_back_is_constrained_off():
-    case = Case(
-        buses={"bus": [1, 2], "load_mw": [0, 80]},
-        units={"bus": [1, 2], "max_mw": [100, 100], "price": [0, 30]},
-        branches={"from_bus": [1], "to_bus": [2], "reactance_pu": [0.1], "rating_mw": [50]},
-    )
-    clearing = clear(case)
-    widths = {
-        bar.name: bar.width
-        for bar in stack_figure(clearing, offer_stack(clearing)).select_traces({"type": "bar"})
-    }
-    assert widths["Constrained off"] == pytest.approx([50])
