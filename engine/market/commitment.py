@@ -1,6 +1,5 @@
 """Security-constrained unit commitment: which units are on in each hour of the forecast day."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -9,16 +8,13 @@ from scipy import sparse
 
 from ..arrays import Indices, Mask, Vector
 from ..case import column, positions
-from ..clearing.outcomes import Deadline
 from ..clearing.solution import Solution
 from .day import Day
 from .hour_model import HourModel
 from .hours import Hours
 from .milp import Milp
+from .search import Search
 from .stack import EXCESS_RAMP_WEIGHT
-
-_LEAST_TANGENT_ERROR = 1e-4
-"""Tangents are added until they miss the cost by less than the gap, or by less than this share of it."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +36,7 @@ def commit(hours: Hours, seconds: float, gap: float, report: Callable[[float, fl
     if (must == may).all():
         return Commitment(may, None)
     all_on = [hours.solution(day.forecast, hour, may[hour]) for hour in range(day.hours)]
-    model, started = Milp(), time.monotonic()
+    model = Milp()
     on = model.columns(must, may, [solution.market.units.base_cost for solution in all_on])
     parts = [
         HourModel(model, solution, on[hour], (must != may)[hour]) for hour, solution in enumerate(all_on)
@@ -50,36 +46,13 @@ def commit(hours: Hours, seconds: float, gap: float, report: Callable[[float, fl
         model, day, parts, (on, starts, was_on), EXCESS_RAMP_WEIGHT * (hours.rules.shortage_price or 0.0)
     )
 
-    best, bound, is_finished, free = _lawful(day, may, may, can_switch), -np.inf, False, must != may
-    # The relaxation finds most of the limits that matter, for far less than a search costs.
-    for is_whole in (False, True):
-        if is_whole:
-            model.require_whole(on[free], gap)
-        while (left := seconds - (time.monotonic() - started)) > 0:
-            # A run that ends quickly reports nothing itself.
-            report(seconds - left, np.inf)
-            if is_whole:
-                model.suggest(on[free], best[free])
-            answer = model.solve(left, lambda so_far: report(time.monotonic() - started, so_far))
-            bound = max(bound, answer.bound)
-            if answer.values is None:
-                break
-            # Rounding up the relaxation gives a start that can serve the load.
-            best = (
-                answer.values[on] > 0.5
-                if is_whole
-                else _lawful(day, answer.values[on] > 1e-6, may, can_switch)
-            )
-            allowed = max(gap, _LEAST_TANGENT_ERROR) * max(abs(answer.bound), 1.0) / day.hours
-            if not sum(
-                part.add_violated(answer.values, Deadline()) + part.refine(answer.values, allowed)
-                for part in parts
-            ):
-                is_finished = is_whole and answer.is_finished
-                break
+    search = Search(
+        model, parts, on, (must, may), lambda wanted: _lawful(day, wanted | must, may, can_switch)
+    )
+    is_finished = search.run(seconds, gap, report)
     return Commitment(
-        best,
-        bound + _constant_cost(all_on),
+        search.best,
+        search.bound + _constant_cost(all_on),
         is_finished,
         any(s.market.blocks.slope.any() for s in all_on),
         gap,

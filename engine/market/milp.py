@@ -16,21 +16,24 @@ Term: TypeAlias = tuple[Any, Indices]
 """A matrix and the columns that it multiplies, or else a number or a vector and one column for each row."""
 
 _NEGLIGIBLE = 1e-9
+_LARGE = 1_000_000
 _SECONDS_BETWEEN_REPORTS = 0.5
+_OTHER_ENDS = highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInfeasible
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`values` is None if no solution was found in the time. `bound` is a cost that none can beat."""
+    """`values` is None if no solution was found. `bound` is a cost that none can beat."""
 
     values: Vector | None
+    cost: float
     bound: float
     is_finished: bool
 
 
 class Milp:
     def __init__(self) -> None:
-        self._highs, self._size, self._is_whole = highspy.Highs(), 0, False
+        self._highs, self._size, self.is_whole = highspy.Highs(), 0, False
         self._highs.setOptionValue("output_flag", False)
 
     def columns(self, lower: Any, upper: Any, cost: Any = 0.0) -> Indices:
@@ -62,11 +65,25 @@ class Milp:
     def require_whole(self, columns: Indices, gap: float) -> None:
         self._highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
         self._highs.setOptionValue("mip_rel_gap", gap)
-        self._is_whole = True
+        self.is_whole = True
+        if self._highs.getNumNz() > _LARGE:
+            # These steps look at the clock too seldom, and can overrun the limit by minutes.
+            self._highs.setOptionValue("presolve", "off")
+            for step in (
+                "mip_heuristic_run_feasibility_jump",
+                "mip_find_analytic_centre",
+                "mip_detect_symmetry",
+            ):
+                self._highs.setOptionValue(step, False)
 
-    def suggest(self, columns: Indices, values: Vector) -> None:
-        """HiGHS completes these values to a first solution."""
-        self._highs.setSolution(len(columns), columns.astype(np.int32), values.astype(float))
+    def bound(self, columns: Indices, lower: Any, upper: Any) -> None:
+        self._highs.changeColsBounds(
+            columns.size, columns.ravel(), *(np.ravel(part).astype(float) for part in (lower, upper))
+        )
+
+    def suggest(self, answer: Answer) -> None:
+        assert answer.values is not None
+        self._highs.setSolution(self._size, np.arange(self._size, dtype=np.int32), answer.values)
 
     def solve(self, seconds: float, report: Callable[[float], object]) -> Answer:
         """`report` gets the gap so far. It is called from this thread, and may raise to stop the search."""
@@ -74,15 +91,15 @@ class Milp:
 
         def watch(event: Any) -> None:
             nonlocal gap
-            gap = getattr(event.data_out, "mip_gap", np.inf) if self._is_whole else np.inf
+            gap = getattr(event.data_out, "mip_gap", np.inf) if self.is_whole else np.inf
             if is_cancelled:
                 event.interrupt()
 
-        hook = highs.cbMipInterrupt if self._is_whole else highs.cbSimplexInterrupt
+        hook = highs.cbMipInterrupt if self.is_whole else highs.cbSimplexInterrupt
         hook.subscribe(watch)
         # HiGHS times a search from its start, but a linear program from the first run of all.
         highs.setOptionValue(
-            "time_limit", max(seconds, 0.01) + (0.0 if self._is_whole else highs.getRunTime())
+            "time_limit", max(seconds, 0.01) + (0.0 if self.is_whole else highs.getRunTime())
         )
         try:
             with ThreadPoolExecutor(1) as pool:
@@ -98,14 +115,15 @@ class Milp:
         is_feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible.value
         bound = (
             info.mip_dual_bound
-            if self._is_whole
+            if self.is_whole
             else info.objective_function_value
             if is_finished
             else -np.inf
         )
-        if not is_finished and highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit:
+        if not is_finished and highs.getModelStatus() not in _OTHER_ENDS:
             raise SolverError(
                 "The search for a commitment failed: "
                 f"{highs.modelStatusToString(highs.getModelStatus()).lower()}."
             )
-        return Answer(np.array(highs.getSolution().col_value) if is_feasible else None, bound, is_finished)
+        values = np.array(highs.getSolution().col_value) if is_feasible else None
+        return Answer(values, info.objective_function_value, bound, is_finished)

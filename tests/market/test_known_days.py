@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 from engine import InputError, clear, read_case, settle
-from engine.market import commitment, milp
+from engine.market import milp, search
 from tests.market.day_oracle import DayOracle
 from tests.market.days import by_hour, one_bus, settled, tiny_day, total_cost
 from tests.markets import DATA, awkward, edited, small
@@ -198,7 +198,7 @@ def test_a_unit_that_is_off_keeps_its_offer_in_the_case_of_an_hour():
 @pytest.mark.parametrize("seed", [0, 3])
 def test_a_search_cut_short_is_lawful_and_says_how_far_it_may_be_out(seed, ticks, monkeypatch):
     best, clock = total_cost(settled(tiny_day, seed)), count(0, 1000)
-    monkeypatch.setattr(commitment, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    monkeypatch.setattr(search, "time", SimpleNamespace(monotonic=lambda: next(clock)))
     result = settle(tiny_day(seed), n_1=True, time_limit=1000 * ticks + 500)
     model, on = DayOracle(result.case, True), by_hour(result.schedule, "committed")
     assert all(model.is_lawful(unit, own) for unit, own in enumerate(on.T))
