@@ -7,6 +7,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from ..analysis.power.result import CURVES, PRICE_CAP
 from ..clearing.rules import MODELS
 from ..errors import InfeasibleError, InputError, NodalisError, SolverError
@@ -32,7 +34,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if options.command == "serve":
             return serve(options.case, options.host, options.port, open_browser=not options.no_browser)
-        results, report = options.run(options)
+        # The dense systems are small. On a busy machine, several BLAS threads make them many times slower.
+        with threadpool_limits(1, user_api="blas"):
+            results, report = options.run(options)
         if options.out:
             save(results, options.out)
         print(to_json(results) if options.json else printable(report), flush=True)

@@ -34,13 +34,7 @@ class Settlement:
 
     def __init__(self, day: Day, rules: Rules, commitment: Commitment, runs: tuple[Run, Run]) -> None:
         self._day, self._rules, self._commitment, self._runs = day, rules, commitment, runs
-        accounts = Accounts(day, *runs)
-        self.units, self.owners, self.loads, self.account = (
-            accounts.units,
-            accounts.owners,
-            accounts.loads,
-            accounts.account,
-        )
+        self._accounts = Accounts(day, *runs)
         amounts = self.account["amount"]
         if not abs(amounts.sum()) <= 0.005 + 1e-9 * amounts.abs().sum():
             raise SolverError(
@@ -137,6 +131,22 @@ class Settlement:
         loose = np.any([[not hour.prices_are_unique for hour in run.hours] for run in self._runs], axis=0)
         if loose.any():
             yield f"Some prices are not unique in {_hours(loose)}. Those used are for slightly more load."
+
+    @property
+    def units(self) -> pd.DataFrame:
+        return self._accounts.units
+
+    @property
+    def owners(self) -> pd.DataFrame:
+        return self._accounts.owners
+
+    @property
+    def loads(self) -> pd.DataFrame:
+        return self._accounts.loads
+
+    @property
+    def account(self) -> pd.DataFrame:
+        return self._accounts.account
 
     @cached_property
     def hours(self) -> pd.DataFrame:

@@ -20,7 +20,7 @@ from tests.pages.driving import (
 PAGE = "load_growth.py"
 SECTIONS = (
     *("Segments", "Critical levels", "Why here?", "Dispatch", "Limits"),
-    *("Slopes", "Network", "Outages", "Forecast", "Line rating"),
+    *("Slopes", "Network", "Outages", "Forecast", "Line rating", "Study"),
 )
 PJM5 = engine.read_case("sample:pjm5")
 

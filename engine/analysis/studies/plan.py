@@ -12,7 +12,7 @@ from ...clearing.market import Market
 from ...clearing.rules import Rules
 from ...errors import InputError
 from ..tracing.patterns import growth_shares
-from ..tracing.trace import _check_levels
+from ..tracing.trace import check_levels
 from .answers import Curves
 from .scenarios import Entry, Question, Scenario, parts_named, scenarios_of
 
@@ -82,7 +82,7 @@ def curves_of(
 ) -> Curves | None:
     if from_mw is None and to_mw is None and buses is None:
         return None
-    _check_levels("load", from_mw, to_mw)
+    check_levels("load", from_mw, to_mw)
     ids = None if buses is None else tuple(column(case, "buses", "bus")[find_buses(case, buses)].tolist())
     start, end = (None if level is None else float(level) for level in (from_mw, to_mw))
     return Curves(start, end, ids)

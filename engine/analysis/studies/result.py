@@ -17,7 +17,7 @@ from ...errors import InputError
 from ...formats.reading import files_at
 from ...text import counted
 from ..policies import ByBus
-from ..tracing.trace import _settings
+from ..tracing.trace import settings_of
 from .answers import CURVE_TABLES, Answer, Present
 from .journal import Journal
 from .plan import Plan, curves_of, plan_of, without
@@ -179,7 +179,7 @@ def study(
         executor is None or isinstance(executor, Executor) or (isinstance(executor, int) and executor > 0)
     ):
         raise InputError(f"A study needs an executor or a number of processes, 1 or more, not {executor!r}.")
-    case, rules, solved = _settings(
+    case, rules, solved = settings_of(
         source, load_scale=load_scale, shortage_price=shortage_price, n_1=n_1, overload_price=overload_price
     )
     if outages := [outages] if isinstance(outages, str) else list(outages):

@@ -50,7 +50,7 @@ def trace_load(
     settings and saves the first solve. `progress` is called with the MW reached and the segments so far.
     """
     deadline, outages = Deadline(), list(outages)
-    case, rules, solved = _settings(
+    case, rules, solved = settings_of(
         source, load_scale=load_scale, shortage_price=shortage_price, n_1=n_1, overload_price=overload_price
     )
     shortage_price = rules.shortage_price
@@ -61,7 +61,7 @@ def trace_load(
         market = solved.market
     shares, notes = growth_shares(market, pattern)
     present = float(market.load.sum())
-    _check_levels("load", from_mw, to_mw)
+    check_levels("load", from_mw, to_mw)
     first, last = present if from_mw is None else from_mw, math.inf if to_mw is None else to_mw
     with user_errors():
         if shortage_price is not None and last == math.inf:
@@ -100,13 +100,13 @@ def trace_rating(
     By default they run from the least feasible rating to past the one at which it no longer binds.
     """
     deadline = Deadline()
-    case, rules, _ = _settings(
+    case, rules, _ = settings_of(
         source, load_scale=load_scale, shortage_price=shortage_price, n_1=n_1, overload_price=overload_price
     )
     chosen = None if buses is None else find_buses(case, buses)
     case = with_outages(case, outages)
     row = find_row(case, "branches", branch)
-    _check_levels("rating", from_mw, to_mw)
+    check_levels("rating", from_mw, to_mw)
     last = math.inf if to_mw is None else to_mw
     span = min(from_mw, last), max(from_mw, last)
     line = RatingLine(case, row, rules)
@@ -121,7 +121,7 @@ def trace_rating(
     return Trace(found, [*_close(found, None), *notes, *_in_parallel(line.market_at(anchor), row)], chosen)
 
 
-def _settings(source: Case | Clearing, **settings: Any) -> tuple[Case, Rules, Solution | None]:
+def settings_of(source: Case | Clearing, **settings: Any) -> tuple[Case, Rules, Solution | None]:
     given = {name: value for name, value in settings.items() if value is not None}
     if isinstance(source, Case):
         return source, Rules(**given), None
@@ -136,7 +136,7 @@ def _settings(source: Case | Clearing, **settings: Any) -> tuple[Case, Rules, So
     return source.case, solution.market.rules, solution
 
 
-def _check_levels(subject: str, start: float | None, end: float | None) -> None:
+def check_levels(subject: str, start: float | None, end: float | None) -> None:
     for level, may_be_infinite in ((start, False), (end, True)):
         if level is not None and not (level >= 0 and (may_be_infinite or level < math.inf)):
             raise InputError(
