@@ -12,6 +12,7 @@ from engine.report.headings import Heading
 from engine.report.key_figures import KeyFigure
 from engine.report.power_findings import equilibrium_finding, slopes_finding
 from engine.report.theme import amount
+from engine.topics import Topic, topic_of
 from pages import _search, _tables, _text, _traces
 from pages._power_study import Study
 from pages._power_tables import meaning, table
@@ -70,8 +71,9 @@ def equilibrium(study: Study) -> None:
             st.rerun()
         return
     result = study.equilibrium(kind, firms)
-    *caveats, reach = (text for text in result.warnings if text not in study.clearing.case.warnings)
-    _verdict(result, caveats)
+    own = [text for text in result.warnings if text not in study.clearing.warnings]
+    [reach] = (text for text in own if topic_of(text) == Topic.DEVIATION_CHECK)
+    _verdict(result, [text for text in own if text != reach])
     left, right = st.columns([3, 2], gap="medium")
     with left:
         st.subheader("The iterations", anchor=False, help="Round 0 is the competitive result.")

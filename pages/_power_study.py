@@ -110,3 +110,13 @@ def optional_box(label: str, name: str, placeholder: str, help: str, **options: 
 def withhold_box(name: str) -> float | None:
     help = "See what this much less output does to price and profit. By default, a tenth of its output."
     return optional_box("Withhold (MW)", name, "A tenth", help, min_value=0.0)
+
+
+def open_example(sample: str, tab: str, unit: int) -> None:
+    """Open a built-in case at the tab and the unit that show its point."""
+
+    def show() -> None:
+        st.session_state["power_section"] = tab
+        _state.workspace().choices.update(power_unit=unit, power_kind="sfe")
+
+    _state.request_source(f"sample:{sample}", show)

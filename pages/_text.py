@@ -7,8 +7,8 @@ from typing import Literal
 
 import streamlit as st
 
-from engine.clearing.caveats import RESERVES_LEFT_OUT
 from engine.text import counted
+from engine.topics import Topic, topic_of
 
 
 def context(case: str, settings: Mapping[str, bool]) -> None:
@@ -42,7 +42,7 @@ def notice(kind: Literal["error", "warning", "success", "info"], text: str, titl
 def warnings(texts: Sequence[str], most: int = 2) -> None:
     """Up to `most` are shown in full and more are folded away, in a slot that is there even for none."""
     # That reserves are left out heads every page already.
-    texts = [text for text in texts if text != RESERVES_LEFT_OUT]
+    texts = [text for text in texts if topic_of(text) != Topic.RESERVES_LEFT_OUT]
     with st.container():
         folded = len(texts) > most
         with (

@@ -14,6 +14,7 @@ from engine.report import trace_figures, trace_findings
 from engine.report.ranked_bars import ranked_figure
 from engine.report.theme import ACCENT, CONGESTION
 from engine.text import listed, megawatts
+from engine.topics import Topic, topic_of
 from pages import _search, _state, _text, _traces
 from pages._growth_controls import megawatt_box
 from pages._trace_sections import heading, off_axis, price_chart, table
@@ -122,8 +123,7 @@ def outages(traced: Traced, growth: Growth, buses: Sequence[int]) -> None:
 
 def cautions(trace: engine.Trace) -> list[str]:
     """The warnings, less those that only restate the range or concern a table that the page lacks."""
-    idle = "The price table lists", "0 MW cannot be served"
-    return [note for note in trace.warnings if not note.startswith(idle)]
+    return [note for note in trace.warnings if topic_of(note) not in (Topic.FEW_BUSES, Topic.FROM_LEAST_LOAD)]
 
 
 def forecast(traced: Traced, buses: Sequence[int]) -> None:

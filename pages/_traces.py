@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 import engine
+from engine.analysis.tracing.result import with_max_load
 from engine.analysis.tracing.walk import Progress
 from engine.case import column
 from engine.clearing.market import Market
@@ -76,7 +77,10 @@ def against_load(growth: Growth, outages: tuple[str, ...] = ()) -> Traced:
     end = min(math.inf if growth.to_mw is None else growth.to_mw, known.most)
     span = max(growth.from_mw, known.least), end
     options = {"pattern": growth.pattern, "from_mw": growth.from_mw, "to_mw": growth.to_mw}
-    return _traced(engine.trace_load, span, outages=outages, **options)
+    traced = _traced(engine.trace_load, span, outages=outages, **options)
+    if not outages:
+        with_max_load(traced.trace, known.most)
+    return traced
 
 
 def against_rating(branch: int, from_mw: float) -> Traced:

@@ -8,6 +8,7 @@ import streamlit as st
 import engine
 from engine.analysis.comparison import Comparison
 from engine.report.policy_findings import comparison_sentences, decomposition_finding
+from engine.topics import Topic, topic_of
 from pages import _factor_sections, _failures, _policies, _policy_sections, _settings, _state, _text
 from pages._policy_editor import editor
 from pages._sensitivity import sensitivities
@@ -38,7 +39,7 @@ def notes(comparison: Comparison) -> None:
     for label, decomposition in comparison.policies.items():
         for note in decomposition.warnings:
             sources.setdefault(note, []).append(label)
-    for note in [note for note in sources if note.startswith("The loss component is zero")]:
+    for note in [note for note in sources if topic_of(note) == Topic.NO_LOSSES]:
         del sources[note]
         with st.container(horizontal=True, vertical_alignment="center", key="lossless"):
             _text.notice("info", note)

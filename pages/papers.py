@@ -17,7 +17,7 @@ from engine.report.papers import (
     with_numbers,
 )
 from engine.text import counted
-from pages import _policies, _state, _tables, _text
+from pages import _policies, _power_study, _state, _tables, _text
 from pages._widgets import sections
 
 FURTHER_DIGITS, EXACT_DIGITS = 2, 6
@@ -32,14 +32,6 @@ HEADINGS = {
 }
 
 
-def residual_demand(sample: str, tab: str, unit: int) -> None:
-    def show() -> None:
-        st.session_state["power_section"] = tab
-        _state.workspace().choices.update(power_unit=unit, power_kind="sfe")
-
-    _state.request_source(f"sample:{sample}", show)
-
-
 # For each of `PAPERS`: the page concerned, and what each button opens there.
 EXAMPLES: tuple[tuple[str, dict[str, Callable[[], None]]], ...] = (
     (
@@ -52,9 +44,9 @@ EXAMPLES: tuple[tuple[str, dict[str, Callable[[], None]]], ...] = (
     (
         "residual_demand.py",
         {
-            "Open example 1 on Residual demand": partial(residual_demand, "two_bus", "Unit", 1),
-            "Open example 2": partial(residual_demand, "four_bus", "Equilibrium", 1),
-            "Open example 3": partial(residual_demand, "three_bus", "Least squares", 2),
+            "Open example 1 on Residual demand": partial(_power_study.open_example, "two_bus", "Unit", 1),
+            "Open example 2": partial(_power_study.open_example, "four_bus", "Equilibrium", 1),
+            "Open example 3": partial(_power_study.open_example, "three_bus", "Least squares", 2),
         },
     ),
     (

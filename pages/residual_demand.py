@@ -10,6 +10,7 @@ from engine.case import labels
 from engine.clearing.rules import ENERGY_IN_DC
 from engine.report.key_figures import power_totals
 from engine.report.power_findings import pivotal_finding, who_and_why
+from engine.topics import Topic, topic_of
 from pages import (
     _failures,
     _power_detail,
@@ -40,11 +41,6 @@ EXAMPLES = (
 )
 
 
-def show(tab: str, unit: int) -> None:
-    st.session_state["power_section"] = tab
-    _state.workspace().choices.update(power_unit=unit, power_kind="sfe")
-
-
 def curve_count() -> int:
     """Only a case with many units needs the choice."""
     if len(labels(_state.workspace().case).units) <= CURVES:
@@ -71,8 +67,8 @@ def controls() -> tuple[float, int]:
             for number, (sample, tab, unit, point) in enumerate(EXAMPLES, 1):
                 st.button(
                     f"Example {number}: {sample.replace('_bus', ' buses')}",
-                    on_click=_state.request_source,
-                    args=(f"sample:{sample}", partial(show, tab, unit)),
+                    on_click=_power_study.open_example,
+                    args=(sample, tab, unit),
                     icon=":material/menu_book:",
                     help=f"Replaces the open case with that of Xu and Baldick (2007): {point}.",
                 )
@@ -90,12 +86,12 @@ def finding(study: Study) -> None:
 
 
 def caveats(study: Study) -> None:
-    warnings = list(study.result.warnings)
+    warnings = study.result.warnings
     with st.container():
         _settings.energy_only_notice("is residual demand")
-        if not study.result.summary["sloped_marginal_offers"]:
-            _text.notice("info", warnings.pop(0), "No elastic supply or demand.")
-    _text.warnings(warnings, most=1)
+        for text in (text for text in warnings if topic_of(text) == Topic.STEPPED_OFFERS):
+            _text.notice("info", text, "No elastic supply or demand.")
+    _text.warnings([text for text in warnings if topic_of(text) != Topic.STEPPED_OFFERS], most=1)
 
 
 # The finding heads the page, though it follows from the price cap below it.

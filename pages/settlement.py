@@ -14,6 +14,7 @@ from engine.report.overview import case_summary
 from engine.report.settlement_figures import price_figure, prices_at, usual_range
 from engine.report.settlement_headings import MARKET_NAMES
 from engine.report.settlement_workbook import day_workbook
+from engine.topics import Topic, topic_of
 from pages import (
     _diagram,
     _failures,
@@ -127,11 +128,11 @@ def assumptions(result: engine.Settlement) -> None:
     reserves = " The case's reserves are always included here, whatever the Reserves switch says."
     _text.note(findings.penalty_sentence(result, given) + reserves * result.summary["reserves"])
     # Shortfalls and an unfinished search are never folded away. `own_day` tells of a default day.
-    urgent = [
-        text for text in result.warnings if text.startswith(("Day-ahead,", "In real time,", "The search"))
-    ]
+    urgent = [text for text in result.warnings if topic_of(text) == Topic.SHORTFALL]
     _text.warnings(urgent, most=len(urgent))
-    _text.warnings([text for text in result.warnings if text not in urgent and "a default day" not in text])
+    _text.warnings(
+        [text for text in result.warnings if topic_of(text) not in (Topic.SHORTFALL, Topic.DEFAULT_DAY)]
+    )
 
 
 def workbook(result: engine.Settlement) -> bytes:

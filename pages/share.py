@@ -41,6 +41,7 @@ def analysed() -> tuple[document.Dossier, bytes]:
             **saved.get("policies", [{}])[0],
             **options,
             cleared=_state.clearing,
+            analysed=_state.of_clearing,
             progress=lambda stage: slot.status(stage),
         )
         slot.status("Drawing the charts…")

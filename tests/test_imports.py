@@ -12,6 +12,7 @@ MODULES = sorted(path.relative_to(ROOT) for path in (ROOT / "engine").rglob("*.p
 LAYERS = [
     "arrays",
     "text",
+    "topics",
     "errors",
     "case",
     "formats",

@@ -19,7 +19,7 @@ FILE = Path(__file__).parent / "data" / "public_api.json"
 def arguments(function):
     parts = [part for part in inspect.signature(function).parameters.values() if part.name != "self"]
     return [
-        "*" * (part.kind == part.KEYWORD_ONLY)
+        "*" * (part.kind >= part.KEYWORD_ONLY)
         + part.name
         + ("" if part.default is part.empty else f"={part.default!r}")
         for part in parts

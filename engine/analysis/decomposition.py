@@ -14,6 +14,7 @@ from ..clearing import Clearing, solution_of
 from ..clearing.solution import Solution
 from ..errors import InputError
 from ..text import counted, listed
+from ..topics import Topic
 from .marginal_buses import (
     bus_frame,
     formulation_table,
@@ -148,7 +149,7 @@ def decompose(
         energy = slack.average(solution.point.prices)
         loss, congestion = -energy * slack.loss_factors, slack.congestion()
     if solution.market.flows.lossless and not np.nanmax(np.abs(loss), initial=0) > 1e-9:
-        notes.append(_why_no_losses(solution))
+        notes.append(Topic.NO_LOSSES.says(_why_no_losses(solution)))
     return Decomposition(clearing, name, (energy, loss, congestion), slack, notes)
 
 

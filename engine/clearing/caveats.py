@@ -9,14 +9,13 @@ from ..case import column, labels
 from ..network.contingencies import ALREADY_OUT, SPLITS
 from ..network.flows import LossyFlows
 from ..text import counted, dollars, listed, megawatts
+from ..topics import Topic
 from .blocks import Source
 from .market import Market
 from .market_tables import reserve_price_range
 from .reserves import has_requirements
 from .solution import Solution
 from .ties import TIGHT, tied_blocks
-
-RESERVES_LEFT_OUT = "The case has reserve requirements, which this result leaves out."
 
 
 def caveats(solution: Solution) -> list[str]:
@@ -34,7 +33,9 @@ def assumptions(market: Market) -> Iterator[str]:
         yield (
             "The case has no reserve requirements, so no reserve is cleared."
             if rules.reserves
-            else RESERVES_LEFT_OUT
+            else Topic.RESERVES_LEFT_OUT.says(
+                "The case has reserve requirements, which this result leaves out."
+            )
         )
     if not market.outages:
         return

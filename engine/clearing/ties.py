@@ -9,6 +9,7 @@ from scipy.linalg import qr, solve_triangular
 
 from ..arrays import Indices, Mask, Matrix, Sparse, Vector
 from ..errors import SolverError
+from .outcomes import Deadline
 from .program import FREE, LOWER, UPPER, Point, Program
 
 TIGHT = 1e-6
@@ -146,7 +147,7 @@ def _null_space(matrix: Matrix) -> Matrix:
 def _extremes(objectives: Sparse, matrix: Sparse, room: Vector) -> tuple[Vector, Vector]:
     """How far each row of `objectives @ w` can fall and rise from 0, subject to `matrix @ w <= room`."""
     count = objectives.shape[1]
-    highs = highspy.Highs()
+    highs, deadline = highspy.Highs(), Deadline()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("presolve", "off")
     highs.addVars(count, np.full(count, -np.inf), np.full(count, np.inf))
@@ -159,7 +160,7 @@ def _extremes(objectives: Sparse, matrix: Sparse, room: Vector) -> tuple[Vector,
         key = columns.tobytes() + (direction.round(9) + 0.0).tobytes()
         if key not in known:
             highs.changeColsCost(len(columns), columns, -direction)
-            known[key] = _greatest(highs)
+            known[key] = _greatest(highs, deadline)
             highs.changeColsCost(len(columns), columns, 0 * direction)
         return known[key]
 
@@ -172,9 +173,10 @@ def _extremes(objectives: Sparse, matrix: Sparse, room: Vector) -> tuple[Vector,
     return fall, rise
 
 
-def _greatest(highs: highspy.Highs) -> float:
+def _greatest(highs: highspy.Highs, deadline: Deadline) -> float:
     statuses = highspy.HighsModelStatus
     for _ in range(2):
+        highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining())
         highs.run()
         if highs.getModelStatus() == statuses.kOptimal:
             return -highs.getObjectiveValue()

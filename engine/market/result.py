@@ -16,6 +16,7 @@ from ..clearing.rules import Rules
 from ..clearing.ties import TIGHT
 from ..errors import InputError, SolverError
 from ..text import dollars, listed, megawatts
+from ..topics import Topic
 from . import tables
 from .accounts import Accounts, Run
 from .commitment import Commitment, commit
@@ -108,15 +109,18 @@ class Settlement:
             for wording, amount in amounts.items():
                 mw = np.array([amount(hour) for hour in run.hours])
                 if (mw > TIGHT).any():
-                    yield f"{when}, up to {megawatts(mw.max())} {wording} in {_hours(mw > TIGHT)}."
+                    amount_and_time = f"{megawatts(mw.max())} {wording} in {_hours(mw > TIGHT)}"
+                    yield Topic.SHORTFALL.says(f"{when}, up to {amount_and_time}.")
 
     def _method(self) -> Iterator[str]:
         if self.summary["status"] != "optimal":
             gap = self.summary["gap"]
             size = f"up to {gap:.2%}" if math.isfinite(gap) else "much"
-            yield f"The search for a commitment reached its time limit. The best may cost {size} less."
+            yield Topic.SHORTFALL.says(
+                f"The search for a commitment reached its time limit. The best may cost {size} less."
+            )
         if not has_own_profile(self.case):
-            yield (
+            yield Topic.DEFAULT_DAY.says(
                 "The case has no hourly loads, so it runs on a default day, from "
                 f"{min(DEFAULT_PROFILE):.0%} of its load at night to 100% in hour "
                 f"{np.argmax(DEFAULT_PROFILE) + 1}."

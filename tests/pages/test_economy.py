@@ -11,10 +11,12 @@ from pathlib import Path
 import pytest
 
 import engine
+from engine.analysis import explain, stack
+from engine.analysis.tracing import load_range
 from engine.clearing import result
 from engine.clearing.outcomes import Deadline
 from pages._memo import Memo
-from tests.pages.driving import choose, open_section, text
+from tests.pages.driving import choose, figure, open_section, text
 
 SECTIONS = {
     "clearing.py": "clearing",
@@ -79,6 +81,29 @@ def test_nor_does_one_with_other_settings_or_no_answer(start, cleared, settings)
     tour(app, tabs=False)
     assert len(cleared) > 1
     assert set(cleared.values()) == {1}
+
+
+def calls(monkeypatch, module, name):
+    made, function = [], getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *given: made.append(given) or function(*given))
+    return made
+
+
+def test_the_report_takes_up_the_solves_of_the_clearing_page(start, monkeypatch):
+    solves = [calls(monkeypatch, module, "solve_market") for module in (stack, explain)]
+    app = start("sample:pjm5", "clearing.py")
+    app.switch_page("share.py").run()
+    assert len(app.session_state["workspace"].reports) == 1
+    assert [len(made) for made in solves] == [1, 1]
+
+
+def test_load_growth_solves_once_for_the_most_load(start, monkeypatch):
+    app = start("sample:pjm5")
+    app.session_state["workspace"].choices["growth_range"] = "near"
+    solves = calls(monkeypatch, load_range, "_furthest_growth")
+    app.switch_page("load_growth.py").run()
+    assert [given[2] for given in solves] == [-1, 1]
+    assert figure(app, "Most load") == "1,484.1 MW"
 
 
 def test_a_rerun_draws_no_diagram_again(start):

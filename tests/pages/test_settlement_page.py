@@ -81,11 +81,9 @@ def test_an_hour_opens_elsewhere_and_the_day_comes_back_whole(day_page, days):
     press(app, "Open this hour")
     app.switch_page("clearing.py").run()
     assert "real-time hour 2" in text(app)
-    assert [figure(app, label) for label in ("Average price", "Demand served", "Reserve payment")] == [
-        "$50.00/MWh",
-        "110 MW",
-        "$30/h",
-    ]
+    assert [figure(app, label) for label in ("Average price", "Demand served")] == ["$50.00/MWh", "110 MW"]
+    open_section(app, "Reserves")
+    assert "in reserve, for $30/h." in text(app)
     app.switch_page("settlement.py").run()
     assert app.session_state["workspace"] is day
     assert day.edited

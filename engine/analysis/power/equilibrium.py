@@ -19,6 +19,7 @@ from ...clearing.solution import Solution
 from ...clearing.summary import totals
 from ...errors import InputError
 from ...text import dollars, listed, megawatts
+from ...topics import Topic
 from ..marginal_buses import bus_frame
 from .concentration import by_firm
 from .curve import strategies
@@ -30,7 +31,7 @@ from .result import PRICE_CAP
 
 _GAMES: dict[str, type[Game]] = {"sfe": SupplyFunctions, "cournot": Cournot}
 _MOST_BY_DEFAULT = 10
-_REACH = (
+_REACH = Topic.DEVIATION_CHECK.says(
     "The check for deviations follows each firm's exact residual demand curves, with its rivals' strategies "
     "fixed: each unit alone over its whole range, and all of them pro rata. For a firm with one unit that is "
     "complete. For a larger firm, other joint moves are not tried. Other equilibria may exist."

@@ -14,6 +14,7 @@ from ...clearing import Clearing
 from ...clearing.outcomes import Deadline, user_errors
 from ...errors import InputError
 from ...text import counted, dollars
+from ...topics import Topic
 from ..marginal_buses import bus_frame
 from . import concentration
 from .derivatives import bus_derivatives, unit_derivatives
@@ -69,9 +70,8 @@ class ResidualDemand:
         return (*self._caveats(), *self._clearing.warnings)
 
     def _caveats(self) -> Iterator[str]:
-        # The dashboard relies on this one coming first.
         if not self.summary["sloped_marginal_offers"]:
-            yield (
+            yield Topic.STEPPED_OFFERS.says(
                 "No sloped offer or bid is marginal, so prices move only in steps. Each derivative is either "
                 "unbounded (a rival's flat offer holds the price) or zero (the price jumps at once). The "
                 "residual demand curves, and the gain from withholding, are then the answer."

@@ -17,6 +17,7 @@ from ...clearing.outcomes import Deadline, user_errors
 from ...errors import InputError
 from ...network.limits import Kind
 from ...text import counted, dollars, megawatts
+from ...topics import Topic
 from . import curves, tables
 from .events import Narrator
 from .forecast import Forecast, forecast
@@ -43,6 +44,7 @@ class Trace:
         self._market = walk.line.market_at(walk.line.present)
         self._narrator = Narrator(self._market)
         self._chosen = buses
+        self._known_max_load: float | None = None
 
     def __repr__(self) -> str:
         return f"<Trace of {self.case.name!r}: {counted(len(self._walk.segments), 'segment')}>"
@@ -74,6 +76,8 @@ class Trace:
     def _max_load(self, line: LoadLine) -> float:
         if self._walk.top.ray and self._market.shortage_price is None:
             return self._walk.top.level
+        if self._known_max_load is not None:
+            return self._known_max_load
         with user_errors():
             return furthest_load(self._market, line.pattern, 1, Deadline())
 
@@ -108,7 +112,8 @@ class Trace:
         if ((lines.origin + lines.lower < 0) & (lines.far_gain < 1)).any():
             yield "A DC line with losses may run in reverse. As in MATPOWER, its losses then turn negative."
         if self._chosen is None and len(self._default_buses) < grid.network.size:
-            yield f"The price table lists only {len(self._default_buses)} buses, from cheap to dear ones."
+            count = len(self._default_buses)
+            yield Topic.FEW_BUSES.says(f"The price table lists only {count} buses, from cheap to dear ones.")
 
     @cached_property
     def _survey(self) -> tables.Survey:
@@ -259,3 +264,9 @@ class Trace:
             np.argsort(grid.prices(segment.row_prices_at(segment.start, grid.rows))[priced], kind="stable")
         ]
         return np.unique(order[np.linspace(0, len(order) - 1, _FEW).astype(int)])
+
+
+def with_max_load(trace: Trace, max_load_mw: float) -> Trace:
+    """For a caller that has already solved for the most load along the trace's pattern."""
+    trace._known_max_load = max_load_mw
+    return trace

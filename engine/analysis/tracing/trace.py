@@ -15,6 +15,7 @@ from ...clearing.rules import Rules, require_energy_only
 from ...clearing.solution import Solution
 from ...errors import InfeasibleError, InputError
 from ...text import listed, megawatts
+from ...topics import Topic
 from ..policies import ByBus
 from .lines import LoadLine, RatingLine
 from .load_range import furthest_load
@@ -171,7 +172,8 @@ def _close(found: Walk, asked_from: float | None) -> Iterator[str]:
         yield f"Nothing limits the load, so the last segment has no end. It is cut at {end}."
     if asked_from is not None and not found.bottom.level <= asked_from <= found.top.level:
         nearest = min(max(asked_from, found.bottom.level), found.top.level)
-        yield f"{megawatts(asked_from)} cannot be served, so the trace starts at {megawatts(nearest)}."
+        note = f"{megawatts(asked_from)} cannot be served, so the trace starts at {megawatts(nearest)}."
+        yield note if asked_from else Topic.FROM_LEAST_LOAD.says(note)
 
 
 def _turned_negative(found: Walk, line: LoadLine) -> Iterator[str]:

@@ -71,12 +71,14 @@ def analyse(
     pattern: str = "proportional",
     price_cap: float = PRICE_CAP,
     cleared: Callable[..., Clearing] | None = None,
+    analysed: Callable[..., Any] | None = None,
     progress: Callable[[str], object] | None = None,
 ) -> Dossier:
     """Clear the case with `settings`, which are keywords of `clear`, and analyse what can be.
 
     `cleared(**changes)` may hand over the clearing with these settings and those changes, and
-    raises as `clear` does. `progress` is told of each stage before it starts. Raises InputError
+    raises as `clear` does. `analysed(function, *arguments)` may hand over `function(clearing,
+    *arguments)`. `progress` is told of each stage before it starts. Raises InputError
     for a case with no offers, and for a setting, policy, pattern or cap that cannot be used.
     """
     defaults = default_settings()
@@ -105,7 +107,8 @@ def analyse(
         say("Splitting the prices…")
         split = _split(clearing, policy, reference, marginal_losses)
         say("Explaining the prices…")
-        prices = Prices(clearing, attempt(partial(offer_stack, clearing)), _explanation(clearing))
+        run = analysed or (lambda function, *arguments: function(clearing, *arguments))
+        prices = Prices(clearing, attempt(partial(run, offer_stack)), _explanation(clearing, run))
     if isinstance(energy, Clearing):
         say("Tracing residual demand…")
         power = attempt(partial(find_power, energy, price_cap))
@@ -144,11 +147,11 @@ def _is_priced(clearing: Clearing) -> bool:
     return not math.isnan(clearing.summary["max_lmp"])
 
 
-def _explanation(clearing: Clearing) -> PriceExplanation | Omitted:
+def _explanation(clearing: Clearing, run: Callable[..., Any]) -> PriceExplanation | Omitted:
     if not _is_priced(clearing):
         return Omitted("No bus has a price to explain.")
     dearest = extreme_buses(solution_of(clearing))[1]
-    return attempt(partial(explain_price, clearing, str(column(clearing.case, "buses", "bus")[dearest])))
+    return attempt(partial(run, explain_price, str(column(clearing.case, "buses", "bus")[dearest])))
 
 
 def _split(
