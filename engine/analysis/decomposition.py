@@ -1,7 +1,6 @@
 """Split each price into energy, loss and congestion, under a policy (Orfanogianni and Gross 2007)."""
 
 import math
-from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
@@ -56,7 +55,7 @@ class Decomposition:
         parts = np.nan_to_num(self._components) @ withdrawals
         return {
             "case": self._clearing.case.name,
-            **asdict(self._solution.market.rules),
+            **self._solution.market.settings,
             "policy": self._policy,
             "reference_price": float(energy[0]) if len(energy) and (energy == energy[0]).all() else np.nan,
             "market_surplus": self._clearing.summary["market_surplus"],

@@ -39,6 +39,8 @@ class Market:
     def __init__(self, case: Case, rules: Rules | None = None, outages: Outages | None = None) -> None:
         """`outages` may come from a case with the same branches, which saves working them out again."""
         self.case, self.rules = case, (rules := rules or Rules())
+        self.settings: dict[str, Any] = dict(vars(rules))
+        """The rules as a result reports them. The load scale is NaN once the loads have been replaced."""
         self.network = Network(case)
         live = self.network.live_buses
         self.units, self.dc_lines = unit_offers(case), dc_line_offers(case)
@@ -143,6 +145,7 @@ class Market:
         """
         supply, demand = self._fixed_injections(load)
         other = self.changed(load=load, fixed_supply=supply, fixed_demand=demand)
+        other.settings = self.settings | {"load_scale": np.nan}
         if self.shortage_price is not None:
             other.blocks = other._blocks(
                 *np.any([self._fixed_injections(mw) for mw in (load, *room_for)], axis=0)

@@ -1,6 +1,5 @@
 """Clear a case, and the result that this gives."""
 
-from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
@@ -39,7 +38,7 @@ class Clearing:
     def summary(self) -> dict[str, Any]:
         return {
             "case": self.case.name,
-            **asdict(self._solution.market.rules),
+            **self._solution.market.settings,
             **totals(self._solution),
             "optimality_error": self._optimality_error,
         }

@@ -16,9 +16,10 @@ from .program import FREE, Point, Program
 from .repair import guess_sides, make_regular, repair
 from .simplex import simplex_sides
 
-# Past either of these, a start from the sparse form is the quicker one.
-_MOST_DENSE_ENTRIES = 400_000
-_MOST_STEPS = 20
+# Past these, a start from the sparse form is the quicker one.
+_MOST_DENSE_ENTRIES, _DENSE_ENTRIES_PER_BUS = 400_000, 25
+_FEW_ROWS = 40
+_MOST_STEPS = 200
 
 _MOST_BLOCKED_POCKETS = 20
 _SLIGHTLY = 1e-3
@@ -36,38 +37,32 @@ def solve(
     slow to. So `check_feasible` is called between the two, and may raise. `guess` is
     the sides of the optimum of a program that differs little from this one.
     """
-    is_congested = False
+    rows = 0 if guess is None else int(np.count_nonzero(guess[program.blocks :]))
     if guess is not None:
-        active_rows = int(np.count_nonzero(guess[program.blocks :]))
-        is_congested = active_rows > 2 * _MOST_STEPS
         with suppress(AbandonedError):
             # A step's cost grows with the square of the active rows, or faster.
-            return repair(
-                program, guess, deadline, most_steps=10 * _MOST_STEPS / (1 + (active_rows / 200) ** 2)
-            )
+            return repair(program, guess, deadline, most_steps=_MOST_STEPS / (1 + (rows / 200) ** 2))
     if not program.blocks:
         return repair(program, np.full(program.grid.rows, FREE), deadline)
-    with suppress(AbandonedError):
-        if not program.slope.any():
-            return repair(
-                program,
-                simplex_sides(program, deadline, max(_MOST_DENSE_ENTRIES, 25 * program.grid.network.size)),
-                deadline,
-            )
-        if not is_congested:
-            first = ActiveSet(program, merit_order_sides(program))
-            near = few_limits_point(first, deadline)
-            return (
-                repair(program, first.side, deadline)
-                if near is first.point
-                else _from(near, program, deadline)
-            )
+    if rows <= _FEW_ROWS or not program.slope.any():
+        with suppress(AbandonedError):
+            return _on_the_blocks_alone(program, deadline)
     with suppress(AbandonedError):
         return _from(interior_point(program, deadline), program, deadline)
     check_feasible()
     with suppress(AbandonedError):
         return repair(program, simplex_sides(program, deadline), deadline)
     return repair(program, merit_order_sides(program), deadline)
+
+
+def _on_the_blocks_alone(program: Program, deadline: Deadline) -> ActiveSet:
+    """Quick while few limits bind, and abandoned otherwise."""
+    if not program.slope.any():
+        most_entries = max(_MOST_DENSE_ENTRIES, _DENSE_ENTRIES_PER_BUS * program.grid.network.size)
+        return repair(program, simplex_sides(program, deadline, most_entries), deadline)
+    first = ActiveSet(program, merit_order_sides(program))
+    near = few_limits_point(first, deadline)
+    return repair(program, first.side, deadline) if near is first.point else _from(near, program, deadline)
 
 
 def _from(near: Point, program: Program, deadline: Deadline) -> ActiveSet:

@@ -44,6 +44,7 @@ def test_a_limit_that_was_slack_at_the_start_is_caught():
     assert start.constraints.empty
     trace = engine.trace_load(start)
     assert "on loss of" in trace.levels.event[0]
+    assert np.isnan(trace.clearing_at(500).summary["load_scale"])
     assert trace.why(100).summary["at_mw"] == pytest.approx(trace.levels.at_mw[0])
     assert_matches(trace, lambda mw: engine.clear(case, load_scale=mw / 900, n_1=True))
     assert trace.summary["max_load_mw"] == pytest.approx(
