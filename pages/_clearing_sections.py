@@ -10,7 +10,13 @@ from engine.report.export import Results, to_workbook
 from engine.report.key_figures import SURPLUS, surplus_figure
 from engine.report.price_figures import sorted_prices_figure
 from engine.report.stack_figure import stack_figure
-from engine.report.summaries import losses_sentence, models_sentence, money_sentence, stack_sentence
+from engine.report.summaries import (
+    STACK_NOTE,
+    losses_sentence,
+    models_sentence,
+    money_sentence,
+    stack_sentence,
+)
 from pages import _settings, _state, _tables, _text
 from pages._widgets import chart, key_figures
 
@@ -30,10 +36,7 @@ def offers() -> None:
         return
     _text.sentence(stack_sentence(clearing, stack))
     chart(_state.of_clearing(_stack_figure), "Offers from cheapest to dearest", key="stack")
-    _text.note(
-        "A marginal unit is free to move, and so sets prices. An offer is constrained on if it runs only "
-        "because of a limit, and constrained off if a limit holds it back."
-    )
+    _text.note(STACK_NOTE)
     notable = stack.offers[stack.offers["marginal"] | (stack.offers["merit"] != "in merit")]
     if len(notable):
         st.subheader("Marginal and out-of-merit offers", anchor=False)

@@ -8,6 +8,7 @@ import pandas as pd
 from ..analysis.stack import OfferStack
 from ..case import column
 from ..clearing import Clearing
+from ..clearing.ties import TIGHT
 
 _SLICES_IN_ALL, _MOST_PER_STEP = 1000, 30
 _THINNEST_MW = 1e-6
@@ -42,9 +43,11 @@ def offer_slices(clearing: Clearing, stack: OfferStack) -> pd.DataFrame:
             price, below = intercept + slope * middle, middle < dispatch
             cleared = below == (middle > 0)
             state = "Cleared" if cleared else "Not cleared"
-            if step["merit"] == "constrained on" and below and price > step["merit_order_price"]:
+            # A tied offer that the limits moved is out of merit too.
+            premium = price - step["merit_order_price"]
+            if step["merit"] == "constrained on" and below and premium >= -TIGHT:
                 state = "Constrained on" if middle > 0 else "Constrained off"
-            elif step["merit"] == "constrained off" and not below and price < step["merit_order_price"]:
+            elif step["merit"] == "constrained off" and not below and premium <= TIGHT:
                 state = "Constrained off" if middle > 0 else "Constrained on"
             endless = (end == high != step["to_mw"]) or (start == low != step["from_mw"])
             edge = end if dispatch >= low + _THINNEST_MW else start

@@ -11,6 +11,12 @@ from ..analysis.stack import OfferStack
 from ..clearing import Clearing
 from ..text import counted, dollars, listed, megawatts
 
+STACK_NOTE = (
+    "A marginal unit is free to move, and so sets prices. An offer is constrained on if it runs only "
+    "because of a limit or a reserve, and constrained off if one holds it back. An offer at exactly the "
+    "merit-order price is marked in full, though only part of it may have moved."
+)
+
 
 def case_sentence(summary: Mapping[str, Any]) -> str:
     """From `case_summary`: "A grid of 5 buses, with 1,530 MW of capacity for 900 MW of load"."""
@@ -42,7 +48,14 @@ def stack_sentence(clearing: Clearing, stack: OfferStack) -> str:
     if forced:
         extra = dollars(stack.redispatch_cost, 0)
         scope = ", with the cost of shortage counted in" if clearing.summary["shortage_cost"] else ""
-        sentences.append(f"The limits constrain {listed(forced)}, which adds {extra}/h to the cost{scope}.")
+        adds = f"{extra}/h to the cost{scope}"
+        # The merit order keeps the reserves, so the cost is that of the network's limits alone.
+        if not clearing.summary.get("reserve_mw"):
+            sentences.append(f"The limits constrain {listed(forced)}, which adds {adds}.")
+        elif clearing.constraints.empty:
+            sentences.append(f"Reserves constrain {listed(forced)}.")
+        else:
+            sentences.append(f"Limits and reserves constrain {listed(forced)}. The limits add {adds}.")
     elif np.isnan(stack.redispatch_cost):
         sentences.append(
             "Without the limits the cost would have no lowest value, so there is no merit order."

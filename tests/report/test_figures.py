@@ -14,6 +14,7 @@ from engine.report.network_figure import Colouring, network_figure, price_colour
 from engine.report.price_figures import sorted_prices_figure, waterfall_figure
 from engine.report.stack_figure import stack_figure
 from engine.report.stack_slices import offer_slices
+from engine.report.summaries import stack_sentence
 from engine.report.theme import colour_range, literal
 
 AWKWARD = Path(__file__).parents[1] / "data" / "awkward"
@@ -124,7 +125,7 @@ def test_the_stack_shows_who_is_out_of_merit():
     clearing = cleared("sample:pjm5")
     figure, dispatch = stack_figure(clearing, offer_stack(clearing)), clearing.units["dispatch_mw"]
     assert named(figure, "Constrained on")[0].width == pytest.approx([dispatch[3]])
-    assert named(figure, "Constrained off")[0].width == pytest.approx([600 - dispatch[4]])
+    assert named(figure, "Constrained off")[0].width == pytest.approx([600 - dispatch[4], 520])
     assert named(figure, "Marginal unit")[0].text == ("Brighton", "Sundance")
 
 
@@ -139,6 +140,23 @@ def test_the_cleared_slices_add_up_to_the_dispatch(source):
     assert stack.must_run_mw + net == pytest.approx(clearing.units["dispatch_mw"].sum(), abs=1e-3)
     assert np.isfinite(slices[["mw", "price"]]).all(axis=None)
     assert json.loads(stack_figure(clearing, stack).to_json())["data"]
+
+
+def test_the_stack_marks_the_units_that_its_sentence_counts():
+    """Solitude offers at the merit-order price of $30, and the full line takes its 90 MW away."""
+    clearing = cleared("sample:pjm5")
+    stack = offer_stack(clearing)
+    slices = offer_slices(clearing, stack)
+    assert set(slices["name"][slices["state"] == "Constrained off"]) == {"Brighton", "Solitude"}
+    assert "1 unit on and 2 units off" in stack_sentence(clearing, stack)
+
+
+@pytest.mark.parametrize(
+    ("load_scale", "words"), [(0.3, "Reserves constrain 3 units on."), (1, "Limits and reserves constrain")]
+)
+def test_the_stack_does_not_blame_the_limits_for_reserves(load_scale, words):
+    clearing = clear(read_case("sample:demo"), reserves=True, load_scale=load_scale)
+    assert words in stack_sentence(clearing, offer_stack(clearing))
 
 
 def test_prices_and_money_are_those_of_the_clearing():

@@ -15,7 +15,14 @@ from ..headings import RESULTS, Heading
 from ..network_figure import imbalance_colouring, price_colouring
 from ..price_figures import sorted_prices_figure, waterfall_figure
 from ..stack_figure import stack_figure
-from ..summaries import check_sentence, losses_sentence, models_sentence, money_sentence, stack_sentence
+from ..summaries import (
+    STACK_NOTE,
+    check_sentence,
+    losses_sentence,
+    models_sentence,
+    money_sentence,
+    stack_sentence,
+)
 from .diagram import diagram
 from .dossier import Dossier, Prices
 from .parts import MOST_ROWS, Chart, Notice, Paragraph, Part, Subheading, Table, bars, sentences
@@ -123,11 +130,7 @@ def _offers(prices: Prices) -> Iterator[Part]:
         yield Notice("info", stack.reason, "The offers could not be compared with a merit order.")
     else:
         yield Paragraph(stack_sentence(clearing, stack))
-        note = (
-            "A marginal unit is free to move, and so sets prices. An offer is constrained on if it runs only "
-            "because of a limit, and constrained off if a limit holds it back."
-        )
-        yield Chart("Offers from cheapest to dearest", stack_figure(clearing, stack), note)
+        yield Chart("Offers from cheapest to dearest", stack_figure(clearing, stack), STACK_NOTE)
     units = clearing.units
     ranked = units.assign(sets=units["status"] == "marginal", size=units["dispatch_mw"].abs()).sort_values(
         ["sets", "size"], ascending=False, kind="stable"
