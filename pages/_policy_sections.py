@@ -115,6 +115,9 @@ def rights(comparison: Comparison) -> None:
     if len(paths) and paths["payout_spread"].iloc[0] >= 0.005:
         first, second = (int(np.argmax(buses["bus"] == paths[end].iloc[0])) for end in ("source", "sink"))
         ends = first, second
+    elif ends[0] == ends[1]:  # All prices are equal, and a path needs two ends.
+        island = buses.index[buses["island"] == buses["island"].iloc[ends[0]]]
+        ends = ends[0], int(island[-1])
     with st.container(horizontal=True):
         source = _priced_bus(comparison, "Source", "source", ends[0], _tables.meaning("source_name"))
         sink = _priced_bus(comparison, "Sink", "sink", ends[1], _tables.meaning("sink_name"))

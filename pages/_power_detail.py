@@ -133,7 +133,7 @@ def owner(study: Study) -> None:
         withheld = withhold_box(f"power_firm_withhold_{study.result.firms['firm'].tolist().index(name)}")
     detail = study.firm(name, withheld)
     if "ways" in detail.tables:
-        _say(findings.best_response_finding(detail), findings.withholding_finding(detail))
+        _say(findings.withholding_finding(detail), findings.best_response_finding(detail))
         _ways(detail)
     else:
         _notes(detail)

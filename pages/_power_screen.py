@@ -10,7 +10,7 @@ from engine.report import power_figures
 from engine.report.power_figures import MEASURES
 from engine.report.power_findings import relief_finding
 from engine.report.power_headings import POWER
-from engine.text import counted, listed
+from engine.text import counted, in_sentence, listed
 from pages import _diagram, _text
 from pages._power_study import Study
 from pages._power_tables import meaning, table
@@ -98,7 +98,7 @@ def three_suppliers(study: Study) -> None:
         help=_TEST_HELP,
     )
     names = tests["constraint"].unique().tolist()
-    if unrelieved := [name for name in binding if name not in names]:
+    if unrelieved := [in_sentence(name) for name in binding if name not in names]:
         _text.note(f"No supplier can relieve {listed(unrelieved)}, so there is nobody to test there.")
     if not names:
         return

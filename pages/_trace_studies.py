@@ -13,7 +13,7 @@ from engine.case import column, labels
 from engine.report import trace_figures, trace_findings
 from engine.report.ranked_bars import ranked_figure
 from engine.report.theme import ACCENT, CONGESTION
-from engine.text import listed, megawatts
+from engine.text import HALF_CENT, listed, megawatts
 from engine.topics import Topic, topic_of
 from pages import _search, _state, _text, _traces
 from pages._growth_controls import megawatt_box
@@ -213,7 +213,8 @@ def rating(traced: Traced, buses: Sequence[int]) -> None:
     if math.isinf(now):
         _text.sentence("This branch has no rating. The curves show what one would cost.")
     else:
-        upgrade = f" {trace_findings.upgrade_finding(trace, extra)}" if compared else ""
+        saves = trace.segments["saving_end"].max() >= HALF_CENT
+        upgrade = f" {trace_findings.upgrade_finding(trace, extra)}" if saves else ""
         _text.sentence(trace_findings.rating_finding(trace) + upgrade)
     _text.note(f"The load stays as it is now. {trace_findings.range_finding(trace)}")
     _text.warnings([note for note in cautions(trace) if note not in case.warnings], most=1)

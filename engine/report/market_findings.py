@@ -29,6 +29,8 @@ AWARD_HEADINGS = {
 
 def security_sentence(clearing: Clearing) -> str:
     summary, limits = clearing.summary, clearing.constraints
+    if not summary["outages"]:
+        return "No outage can be tested, so N-1 security changes nothing here."
     after = int((limits["kind"] == "post_outage").sum())
     outages = counted(summary["outages"], "outage")
     cost = summary["security_cost"]

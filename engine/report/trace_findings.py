@@ -174,10 +174,11 @@ def forecast_finding(forecast: Forecast) -> str:
         )
     if len(buses):
         widest = buses.iloc[int((buses["band_high"] - buses["band_low"]).argmax())]
+        low, high = dollars(widest["band_low"]), dollars(widest["band_high"])
         sentences.append(
-            f"Of the buses listed, bus {widest['name']} is the least certain: it can expect "
-            f"{dollars(widest['expected_lmp'])}/MWh, "
-            f"with a {summary['band']:.0%} band from {dollars(widest['band_low'])} to "
-            f"{dollars(widest['band_high'])}."
+            f"Each bus listed has a single price throughout its {summary['band']:.0%} band."
+            if low == high
+            else f"Of the buses listed, bus {widest['name']} is the least certain: it can expect "
+            f"{dollars(widest['expected_lmp'])}/MWh, with a {summary['band']:.0%} band from {low} to {high}."
         )
     return " ".join(sentences)

@@ -56,6 +56,12 @@ def test_a_case_without_resistance_says_so(start):
     assert "no branch in service has any resistance" in text(app)
 
 
+def test_with_one_price_the_first_path_still_has_two_ends(start):
+    app = start("sample:ieee118", PAGE)
+    open_section(app, "Congestion rights", "decomposition")
+    assert "from bus 1 to bus 118 is charged $0.00/h" in text(app)
+
+
 def test_one_click_gives_the_papers_cases(app):
     for name in ("loss", "congestion"):
         want = [PAPER[f"case_{letter}_{name}_component"] for letter in "abcd"]

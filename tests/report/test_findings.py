@@ -1,7 +1,9 @@
 import pytest
 
-from engine import clear, read_case
+from engine import clear, read_case, trace_load
 from engine.report.findings import clearing_finding
+from engine.report.market_findings import security_sentence
+from engine.report.trace_findings import forecast_finding
 from tests.markets import awkward, small
 
 
@@ -39,3 +41,14 @@ from tests.markets import awkward, small
 )
 def test_the_headline(case, options, sentence):
     assert sentence in clearing_finding(clear(case, **options))
+
+
+def test_a_radial_grid_is_not_said_to_withstand_outages():
+    assert security_sentence(clear(read_case("sample:two_bus"), n_1=True)).startswith(
+        "No outage can be tested"
+    )
+
+
+def test_no_bus_is_least_certain_when_no_price_can_move():
+    forecast = trace_load(small([50], [(1, 0, 100, 10)])).forecast(50, 1)
+    assert forecast_finding(forecast).endswith("has a single price throughout its 90% band.")
