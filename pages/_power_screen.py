@@ -99,7 +99,10 @@ def three_suppliers(study: Study) -> None:
     )
     names = tests["constraint"].unique().tolist()
     if unrelieved := [in_sentence(name) for name in binding if name not in names]:
-        _text.note(f"No supplier can relieve {listed(unrelieved)}, so there is nobody to test there.")
+        _text.note(
+            f"No supplier can relieve {listed(unrelieved)} by serving more of the load as a whole, "
+            "so there is nobody to test there."
+        )
     if not names:
         return
     kept = remembered("power_limit", names[0], names)
