@@ -251,7 +251,8 @@ def _names(case: Case, xy: Matrix, colouring: Colouring, size: float, ringed: in
     unusual = np.abs(values - np.median(values[known])) if known.any() else values
     pixels = xy * (_PLOT_PIXELS / np.maximum(xy.max(axis=0), 1e-9)).min()
     lines = positions(case, "branches", "from_bus"), positions(case, "branches", "to_bus")
-    sides = place_labels(pixels, shown, np.argsort(-unusual, kind="stable"), size / 2, lines)
+    rings = {} if ringed is None else {ringed: _ring(size) / 2}
+    sides = place_labels(pixels, shown, np.argsort(-unusual, kind="stable"), size / 2, lines, rings)
     return {
         **coordinates(xy[list(sides)]),
         "name": "Names",

@@ -121,6 +121,14 @@ def test_the_waterfall_ends_at_the_price(name, model):
     assert [sum(bars.x[:-1]), bars.base[-2] + bars.x[-2], bars.x[-1]] == pytest.approx([bus["lmp"]] * 3)
 
 
+def test_a_label_makes_room_for_a_ring_around_its_neighbour():
+    """The second point's only free side is below it, where the ring pushes the first one's label."""
+    pixels = np.array([[0.0, 0], [0, 44], [-25, 44], [25, 44], [0, 62]])
+    arguments = pixels, ["Name"] * 5, np.arange(2), 7, (np.array([2]), np.array([3]))
+    assert place_labels(*arguments) == {0: "top center", 1: "bottom center"}
+    assert place_labels(*arguments, {0: 14}) == {0: "top center"}
+
+
 def test_the_stack_shows_who_is_out_of_merit():
     clearing = cleared("sample:pjm5")
     figure, dispatch = stack_figure(clearing, offer_stack(clearing)), clearing.units["dispatch_mw"]
