@@ -196,6 +196,7 @@ class Accounts:
         )
         rents = [money(hour) for hour in ahead.hours]
         has_load = np.maximum(real.drawn, 0).sum() > TIGHT
+        is_bid = units["day_ahead_mwh"] + units["real_time_mwh"] < 0
         items = {
             "Load: day-ahead energy": loads["day_ahead_payment"].sum(),
             "Load: real-time deviations": loads["real_time_payment"].sum(),
@@ -203,8 +204,10 @@ class Accounts:
             "Load: make-whole charge": loads["make_whole_charge"].sum(),
             "Load: balancing charge": loads["balancing_charge"].sum(),
             **({} if has_load else {"Charges with no fixed load to bear them": sum(self._charges.values())}),
-            "Units: day-ahead energy": -units["day_ahead_revenue"].sum(),
-            "Units: real-time deviations": -units["real_time_revenue"].sum(),
+            "Demand bids: day-ahead energy": -units["day_ahead_revenue"][is_bid].sum(),
+            "Demand bids: real-time deviations": -units["real_time_revenue"][is_bid].sum(),
+            "Units: day-ahead energy": -units["day_ahead_revenue"][~is_bid].sum(),
+            "Units: real-time deviations": -units["real_time_revenue"][~is_bid].sum(),
             "Units: reserve": -units["reserve_revenue"].sum(),
             "Units: make-whole": -units["make_whole"].sum(),
             "DC lines": -lines,

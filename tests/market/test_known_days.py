@@ -290,3 +290,11 @@ def test_tangents_are_added_until_the_gap_is_met_however_wide_the_range():
     settled = settle(case.replace(units=case.units.assign(fixed_cost=[700, 600, 0])))
     assert settled.summary["gap"] <= 2e-3
     assert settled.hours["units_on"].tolist() == [3, 2]
+
+
+def test_the_account_shows_what_demand_bids_pay_in():
+    case = small([0], [(1, 0, 100, 10), (1, -40, 0, 90)], hours={"hour": [1], "load_scale": 1})
+    amounts = settle(case).account.set_index("item")["amount"]
+    assert amounts[["Demand bids: day-ahead energy", "Units: day-ahead energy"]].tolist() == approx(
+        [400, -400]
+    )
