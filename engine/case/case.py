@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..arrays import Indices
 from ..errors import InputError
 from ..text import counted
-from .columns import Conformed, TableLike, conform
+from .columns import Conformed, TableLike, conform, empty_column
 from .labels import Labels
 from .market_rules import market_problems
 from .schema import SCHEMA
@@ -47,6 +47,10 @@ class Case:
         if problems:
             raise invalid_case(problems)
         self._arrays: dict[tuple[str, str], NDArray[Any]] = {}
+        for table, frame in self._tables.items():
+            for spec in SCHEMA[table] if len(frame) else ():
+                if spec.kind in ("number", "flag"):
+                    column(self, table, spec.name)
         self._labels = Labels(self._tables, self._positions)
         self._derived: dict[object, Any] = {}
 
@@ -99,7 +103,8 @@ class Case:
 def column(case: Case, table: str, name: str) -> NDArray[Any]:
     """One column as a read-only array, without the cost of copying its table."""
     if (array := case._arrays.get((table, name))) is None:
-        array = case._tables[table][name].to_numpy()
+        frame = case._tables[table]
+        array = frame[name].to_numpy() if len(frame) else empty_column(table, name)
         array.flags.writeable = False
         case._arrays[table, name] = array
     return array

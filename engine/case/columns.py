@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..arrays import Mask
 from ..errors import Problem
@@ -37,6 +38,11 @@ def conform(table: str, given: TableLike | None) -> tuple[pd.DataFrame, list[Pro
 def _empty(table: str) -> pd.DataFrame:
     """Most tables of most cases are empty, and converting their columns would take most of the time."""
     return _conform(table, pd.DataFrame())[0]
+
+
+@cache
+def empty_column(table: str, name: str) -> NDArray[Any]:
+    return _empty(table)[name].to_numpy()
 
 
 def _conform(table: str, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Problem], dict[str, Mask]]:

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Indices
-from .program import FREE, LOWER, UPPER, Inputs, Point, Program
+from ..arrays import Indices, Matrix, Vector
+from .program import FEW_ROWS, FREE, LOWER, UPPER, Inputs, Point, Program
 from .systems import DenseSystem, SparseSystem
 
 
@@ -35,6 +35,19 @@ class ActiveSet:
         side[list(changes)] = list(changes.values())
         return ActiveSet(self.program, side)
 
+    @cached_property
+    def _factors(self) -> Matrix | None:
+        """The active rows' shift factors, if they are few enough to stand in for solves."""
+        is_few = self.program.curvature is None and len(self.rows) <= FEW_ROWS
+        return self.program.shift_factors(self.rows.tolist()) if is_few else None
+
+    def _active_values(self, x: Vector, injection: Vector) -> Vector:
+        program = self.program
+        if self._factors is None:
+            return program.row_values(x, injection)[self.rows]
+        values: Vector = self._factors @ (injection + program.injections @ x)
+        return values + (program.direct @ x)[self.rows] if program.direct.nnz else values
+
     def solve(self, inputs: Inputs) -> Point:
         """The point that keeps this set. It is linear in the inputs, so a direction gives rates."""
         program, blocks = self.program, self.program.blocks
@@ -43,15 +56,19 @@ class ActiveSet:
         cost = inputs.cost[:blocks]
         row_prices = -inputs.cost[blocks:]
         row_prices[self.rows] = 0.0
-        if program.curvature is not None or row_prices.any():
+        has_other_prices = program.curvature is not None or row_prices.any()
+        if has_other_prices:
             cost = cost - program.earnings(program.prices(row_prices, x, inputs.injection), row_prices)
 
         gap = targets
         if x.any() or inputs.injection.any():
-            gap = targets - program.row_values(x, inputs.injection)[self.rows]
+            gap = targets - self._active_values(x, inputs.injection)
         x[self.marginal], row_prices[self.rows] = self.system.solve(gap, cost[self.marginal])
 
-        prices = program.prices(row_prices, x, inputs.injection)
+        if has_other_prices or self._factors is None:
+            prices = program.prices(row_prices, x, inputs.injection)
+        else:
+            prices = row_prices[self.rows] @ self._factors
         offers = inputs.cost[:blocks] + program.slope * x
         multiplier = np.concatenate(
             [offers - program.earnings(prices, row_prices), row_prices + inputs.cost[blocks:]]

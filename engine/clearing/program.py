@@ -20,7 +20,8 @@ from ..network.network import scale_rows
 
 LOWER, FREE, UPPER = -1, 0, 1
 _ZERO = 1e-9
-_ROWS_AT_ONCE = 32
+FEW_ROWS = 32
+"""Up to this many dense rows of shift factors, a product with them is quicker than a sparse solve."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,7 @@ class Program:
         self.curvature = curvature if curvature is not None and curvature.any() else None
         self._by_block = injections.T
         self._coefficients: dict[int, Vector] = {}
+        self._factors: dict[int, Vector] = {}
 
     @cached_property
     def hessian(self) -> Sparse:
@@ -176,13 +178,25 @@ class Program:
         earnings: Vector = self._by_block @ prices
         return earnings + self._direct_by_block @ row_prices if self.direct.nnz else earnings
 
+    def shift_factors(self, rows: list[int]) -> Matrix:
+        """A few rows of Psi, as (rows, buses). The latest ones asked for are kept."""
+        known = self._factors
+        if missing := [row for row in rows if row not in known]:
+            if len(known) > 4 * FEW_ROWS:
+                known = {row: known[row] for row in rows if row in known}
+            solved = self.grid.shift_factors(np.array(missing))
+            self._factors = known = known | {
+                row: own.copy() for row, own in zip(missing, solved, strict=True)
+            }
+        return np.array([known[row] for row in rows]).reshape(len(rows), self.grid.network.size)
+
     def coefficients(self, rows: Indices, blocks: Indices | slice = slice(None)) -> Matrix:
         """These rows of Psi E + D, as (rows, blocks). Each is solved for once."""
         wanted = rows.tolist()
         missing = [row for row in dict.fromkeys(wanted) if row not in self._coefficients]
-        for start in range(0, len(missing), _ROWS_AT_ONCE):
-            some = missing[start : start + _ROWS_AT_ONCE]
-            found = (self._by_block @ self.grid.shift_factors(np.array(some)).T).T
+        for start in range(0, len(missing), FEW_ROWS):
+            some = missing[start : start + FEW_ROWS]
+            found = (self._by_block @ self.shift_factors(some).T).T
             for row, own in zip(some, found, strict=True):
                 self._coefficients[row] = own + dense_row(self.direct, row) if self.direct.nnz else own.copy()
         width = len(self.slope[blocks])

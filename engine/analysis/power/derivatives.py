@@ -6,7 +6,7 @@ minus what is left of that without its own response. This is eq. (29) of Xu and 
 the rivals at the unit's bus added, and flat offers held exactly as in their Theorem 1.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from ...clearing.repair import SETTLED
 from ...clearing.solution import Solution, kept
 from ...clearing.systems import DenseSystem
 from ...clearing.ties import TIGHT
-from .output_line import OutputLine
+from .output_line import blocks_of
 
 _NONE = 1e-9
 """A response this small, relative to the total that it is left over from, is rounding error."""
@@ -119,11 +119,12 @@ def _meets_a_kink(solution: Solution, bus: Indices, own: Indices) -> Mask:
 
 def _one_sided(solution: Solution, unit: int, sign: int, deadline: Deadline) -> float:
     """Section II-E, by following the path instead of trying every set of binding limits."""
-    line = OutputLine(solution, np.array([unit]), np.ones(1))
-    start = line.market_at(line.present).program().inputs
-    direction = start.zeros().moved(line.direction(start.zeros(), line.present), sign)
+    inputs, bus = solution.program.inputs, positions(solution.market.case, "units", "bus")[unit]
+    own = np.flatnonzero(blocks_of(solution.market, np.array([unit])))
+    start, direction = replace(inputs, lower=inputs.lower.copy(), upper=inputs.upper.copy()), inputs.zeros()
+    start.lower[own] = start.upper[own] = solution.x[own]
+    direction.injection[bus] = sign
     step = first_move(solution.active, direction, deadline, start)
-    [bus] = line.buses
     price = solution.point.prices[bus]
     if step.is_instant or abs(step.point.prices[bus] - price) > TIGHT * max(1.0, abs(price)):
         return 0.0

@@ -23,12 +23,16 @@ def dc_solution(clearing: Clearing, price_cap: float) -> Solution:
     return solution
 
 
+def suppliers(market: Market) -> Indices:
+    return np.flatnonzero(market.units.live & (column(market.case, "units", "max_mw") > 0))
+
+
 class Firms:
     """`units` are the suppliers' rows, and `of_unit` the number (from 0) of each one's firm in `names`."""
 
     def __init__(self, market: Market) -> None:
         self._case = case = market.case
-        self.units: Indices = np.flatnonzero(market.units.live & (column(case, "units", "max_mw") > 0))
+        self.units = suppliers(market)
         owners, unit_names = column(case, "units", "owner"), labels(case).units
         taken = set(owners.tolist())
         keys = [

@@ -19,7 +19,7 @@ from ..marginal_buses import bus_frame
 from . import concentration
 from .derivatives import bus_derivatives, unit_derivatives
 from .detail import Detail, firm_detail, unit_detail
-from .firms import Firms, dc_solution
+from .firms import Firms, dc_solution, suppliers
 from .screen import screen
 
 PRICE_CAP = 1000.0
@@ -45,12 +45,17 @@ class ResidualDemand:
 
     def __init__(self, clearing: Clearing, price_cap: float) -> None:
         self._clearing, self._solution, self._cap = clearing, dc_solution(clearing, price_cap), price_cap
-        self._firms = Firms(self._solution.market)
         with user_errors():
-            self._up, self._down = unit_derivatives(self._solution, self._firms.units, Deadline())
+            self._up, self._down = unit_derivatives(
+                self._solution, suppliers(self._solution.market), Deadline()
+            )
 
     def __repr__(self) -> str:
         return f"<ResidualDemand of {self._clearing.case.name!r}>"
+
+    @cached_property
+    def _firms(self) -> Firms:
+        return Firms(self._solution.market)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
