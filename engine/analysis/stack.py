@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..arrays import Vector
 from ..case import column, labels
 from ..clearing import Clearing, solution_of
-from ..clearing.blocks import Source
+from ..clearing.blocks import Blocks, Source
 from ..clearing.models import solve_market
 from ..clearing.outcomes import Deadline
 from ..clearing.program import FREE, Point
@@ -36,17 +37,7 @@ def offer_stack(clearing: Clearing) -> OfferStack:
     blocks, x = solution.market.units.blocks, solution.of_source(Source.UNIT)
     free = _without_limits(solution)
     merit_price = free.prices[blocks.bus]
-    offer = blocks.price + blocks.slope * x
-    can_fall, can_rise = x > blocks.lower + TIGHT, x < blocks.upper - TIGHT
-    # Offers at exactly the merit-order price may swap freely, so only their net move counts.
-    tied = np.abs(offer - merit_price) <= TIGHT
-    moved = (x - free.value[: len(x)]) * tied
-    merits = {
-        "constrained on": (can_fall & (offer > merit_price + TIGHT))
-        | (np.minimum(moved, moved.sum()) > TIGHT),
-        "constrained off": (can_rise & (offer < merit_price - TIGHT))
-        | (np.maximum(moved, moved.sum()) < -TIGHT),
-    }
+    moved = _out_of_merit(blocks, x, free.value[: len(x)], merit_price)
     sloped = blocks.slope > 0
     offers = pd.DataFrame(
         {
@@ -61,7 +52,8 @@ def offer_stack(clearing: Clearing) -> OfferStack:
             "lmp": solution.prices[blocks.bus],
             "merit_order_price": merit_price,
             "marginal": solution.side[: len(x)] == FREE,
-            "merit": np.select(list(merits.values()), list(merits), "in merit"),
+            "merit": np.select([moved > 0, moved < 0], ["constrained on", "constrained off"], "in merit"),
+            "out_of_merit_mw": moved,
         }
     )
     return OfferStack(
@@ -69,6 +61,20 @@ def offer_stack(clearing: Clearing) -> OfferStack:
         float(solution.market.units.base.sum()),
         solution.program.cost_change(free.value[: len(solution.x)], solution.x),
     )
+
+
+def _out_of_merit(blocks: Blocks, x: Vector, free: Vector, merit_price: Vector) -> Vector:
+    """How far each block lies above the output that the merit-order price calls for."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        called_for = np.clip((merit_price - blocks.price) / blocks.slope, blocks.lower, blocks.upper)
+    premium = blocks.price + blocks.slope * x - merit_price
+    moved = np.where(np.abs(premium) > TIGHT, x - called_for, 0.0)
+    # Offers at exactly that price may swap freely, so those that went the way of their net move share it.
+    swaps = np.where(np.abs(premium) <= TIGHT, x - free, 0.0)
+    if abs(net := swaps.sum()) > TIGHT:
+        shares = np.maximum(swaps / net, 0.0)
+        moved += net * shares / shares.sum()
+    return np.where(np.abs(moved) > TIGHT, moved, 0.0)
 
 
 def _without_limits(solution: Solution) -> Point:

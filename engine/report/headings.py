@@ -108,6 +108,7 @@ RESULTS: Mapping[str, Heading] = {
     "losses_mw": _mw("Losses", "What leaves one end and does not arrive at the other.", 2),
     "from_mw": _mw("From", "The output at which the step starts."),
     "to_mw": _mw("To", "The output at which the step ends."),
+    "out_of_merit_mw": _mw("Out of merit", "The output that the limits add to the step, or take away."),
     "cleared_to_mw": _mw("Cleared to", "How far along the step the unit runs."),
     "change_mw": _mw("Move", "The change in output per MW of extra load at the bus.", 3),
     "flow_change_mw": _mw("Flow change", "What one MW brought to the bus adds to the limit's flow.", 3),

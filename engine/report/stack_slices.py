@@ -8,7 +8,6 @@ import pandas as pd
 from ..analysis.stack import OfferStack
 from ..case import column
 from ..clearing import Clearing
-from ..clearing.ties import TIGHT
 
 _SLICES_IN_ALL, _MOST_PER_STEP = 1000, 30
 _THINNEST_MW = 1e-6
@@ -17,9 +16,9 @@ _THINNEST_MW = 1e-6
 def offer_slices(clearing: Clearing, stack: OfferStack) -> pd.DataFrame:
     """One row per slice, cheapest first, with its `mw`, mean `price` and `state`.
 
-    A step is cut at its dispatch and at zero output, below which it is a `bid`. A `sloped` one is
-    cut further. An `endless` slice stands for one with no bound. `marginal` marks the slice that
-    ends at the dispatch of a marginal step.
+    A step is cut at its dispatch, at its output in merit order and at zero, below which it is a
+    `bid`. A `sloped` one is cut further. An `endless` slice stands for one with no bound. `marginal`
+    marks the slice that ends at the dispatch of a marginal step.
     """
     offers = stack.offers
     intercepts, slopes = (column(clearing.case, "units", name) for name in ("price", "slope"))
@@ -32,10 +31,11 @@ def offer_slices(clearing: Clearing, stack: OfferStack) -> pd.DataFrame:
         low = step["from_mw"] if np.isfinite(step["from_mw"]) else dispatch - reach
         high = step["to_mw"] if np.isfinite(step["to_mw"]) else dispatch + reach
         intercept, slope = step["from_price"], 0.0
-        cuts = [low, high, dispatch, 0.0]
+        in_merit = dispatch - step["out_of_merit_mw"]
+        cuts = [low, high, dispatch, in_merit, 0.0]
         if sloped:
             intercept, slope = intercepts[step["unit"] - 1], slopes[step["unit"] - 1]
-            cuts += [*np.linspace(low, high, parts + 1), (step["merit_order_price"] - intercept) / slope]
+            cuts += [*np.linspace(low, high, parts + 1)]
         for start, end in pairwise(sorted(cut for cut in cuts if low <= cut <= high)):
             if end - start < _THINNEST_MW:
                 continue
@@ -43,12 +43,8 @@ def offer_slices(clearing: Clearing, stack: OfferStack) -> pd.DataFrame:
             price, below = intercept + slope * middle, middle < dispatch
             cleared = below == (middle > 0)
             state = "Cleared" if cleared else "Not cleared"
-            # A tied offer that the limits moved is out of merit too.
-            premium = price - step["merit_order_price"]
-            if step["merit"] == "constrained on" and below and premium >= -TIGHT:
-                state = "Constrained on" if middle > 0 else "Constrained off"
-            elif step["merit"] == "constrained off" and not below and premium <= TIGHT:
-                state = "Constrained off" if middle > 0 else "Constrained on"
+            if below != (middle < in_merit):
+                state = "Constrained on" if cleared else "Constrained off"
             endless = (end == high != step["to_mw"]) or (start == low != step["from_mw"])
             edge = end if dispatch >= low + _THINNEST_MW else start
             marginal = step["marginal"] and abs(edge - dispatch) < _THINNEST_MW

@@ -17,8 +17,31 @@ def test_li_and_bo_runs_sundance_while_cheaper_units_have_room():
         "constrained off",
         "constrained on",
     ]
+    dispatch = clear(read_case("sample:pjm5")).units["dispatch_mw"]
+    moves = [dispatch[4] - 600, 0, 0, -90, dispatch[3]]
+    assert stack.offers["out_of_merit_mw"].tolist() == pytest.approx(moves)
     assert stack.offers["merit_order_price"].tolist() == pytest.approx([30] * 5)
     assert stack.redispatch_cost == pytest.approx(paper("li_bo_pjm5")["cost"] - (6000 + 560 + 2550 + 2700))
+
+
+@pytest.mark.parametrize("tied_bus", [1, 2])
+def test_tied_offers_are_out_of_merit_only_by_their_net_move(tied_bus):
+    """The line lets 40 of the 100 MW through. Local units make up the rest, and only 25 MW may be tied."""
+    units = [(1, 0, 200, 10), (tied_bus, 0, 25, 10), (2, 0, 200, 30)]
+    offers = offer_stack(clear(small([0, 100], units, [(1, 2, 0.1, 40)]))).offers.sort_values("unit")
+    dear = 60 if tied_bus == 1 else 35
+    assert offers["out_of_merit_mw"].iloc[2] == pytest.approx(dear)
+    assert offers["out_of_merit_mw"].iloc[:2].sum() == pytest.approx(-dear)
+    assert (offers["out_of_merit_mw"].iloc[:2] <= 0).all()
+
+
+@pytest.mark.parametrize("name", ["pjm5", "four_bus"])
+def test_as_much_is_constrained_on_as_off(name):
+    offers = offer_stack(clear(read_case(f"sample:{name}"))).offers
+    moved = offers["out_of_merit_mw"]
+    assert moved.max() > 1
+    assert moved.sum() == pytest.approx(0, abs=1e-5)
+    assert (offers["cleared_to_mw"] - moved).between(offers["from_mw"] - 1e-6, offers["to_mw"] + 1e-6).all()
 
 
 def test_steps_keep_their_place_in_the_offer():

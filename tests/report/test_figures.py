@@ -133,7 +133,7 @@ def test_the_stack_shows_who_is_out_of_merit():
     clearing = cleared("sample:pjm5")
     figure, dispatch = stack_figure(clearing, offer_stack(clearing)), clearing.units["dispatch_mw"]
     assert named(figure, "Constrained on")[0].width == pytest.approx([dispatch[3]])
-    assert named(figure, "Constrained off")[0].width == pytest.approx([600 - dispatch[4], 520])
+    assert named(figure, "Constrained off")[0].width == pytest.approx([600 - dispatch[4], 90])
     assert named(figure, "Marginal unit")[0].text == ("Brighton", "Sundance")
 
 
