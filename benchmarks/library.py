@@ -28,6 +28,11 @@ def clear_all_with_losses() -> str:
     return sweep(partial(clear, model="losses"), 10_000)
 
 
+def clear_all_securely() -> str:
+    """clear every PGLib case up to 10,000 buses with N-1 security at $500/MWh of overload"""
+    return sweep(partial(clear, n_1=True, overload_price=500), 10_000)
+
+
 def pglib_names(most_buses: int) -> dict[str, list[str]]:
     names = [s.name for s in list_samples() if s.name.startswith("pglib") and s.buses <= most_buses]
     variants = {variant: [name for name in names if name.endswith(variant)] for variant in ("api", "sad")}
@@ -130,4 +135,9 @@ def _most_load(case: Case) -> float:
     return float(-found.fun) if found.status == 0 else np.nan
 
 
-SWEEPS = {"library": clear_all, "library-losses": clear_all_with_losses, "library-trace": trace_all}
+SWEEPS = {
+    "library": clear_all,
+    "library-losses": clear_all_with_losses,
+    "library-n-1": clear_all_securely,
+    "library-trace": trace_all,
+}

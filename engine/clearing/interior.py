@@ -24,6 +24,8 @@ _ATTEMPTS: tuple[tuple[float, dict[str, Any]], ...] = (
     (100.0, {"iterative_refinement_always_enabled": True}),
     (1.0, {"reg_lower_limit": 1e-8, "reg_finetune_lower_limit": 1e-9}),
 )
+# Beside a penalty price above this, in $/MWh, it stalls far less with the costs scaled down.
+_DEAR, _SCALED_DOWN = 400.0, 0.01
 _CLOSE, _USABLE = 1e-7, 1e-4
 
 
@@ -34,11 +36,16 @@ def new_solver(settings: dict[str, Any]) -> Any:
     return solver
 
 
-def interior_point(program: Program, deadline: Deadline, exact: bool = False) -> Point:
-    """An approximation of the optimum, in the middle of any ties. `exact` asks for about 7 digits."""
-    form = _SparseForm(program)
+def interior_point(program: Program, deadline: Deadline, exact: bool = False, rough: bool = False) -> Point:
+    """An approximation of the optimum, in the middle of any ties.
+
+    `exact` asks for about 7 digits. `rough` allows fewer in the multipliers, for a point that is repaired.
+    """
+    form, attempts = _SparseForm(program), _ATTEMPTS
+    if rough and np.abs(form.linear).max() > _DEAR:
+        attempts = ((_SCALED_DOWN, {}), *attempts)
     best, least_error = None, _CLOSE if exact else _USABLE
-    for factor, settings in _ATTEMPTS:
+    for factor, settings in attempts:
         deadline.remaining()
         solver = new_solver(settings)
         solver.setup(factor * form.quadratic, factor * form.linear, *form.constraints)

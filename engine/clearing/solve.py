@@ -48,7 +48,7 @@ def solve(
         with suppress(AbandonedError):
             return _on_the_blocks_alone(program, deadline)
     with suppress(AbandonedError):
-        return _from(interior_point(program, deadline), program, deadline)
+        return _from(interior_point(program, deadline, rough=True), program, deadline)
     check_feasible()
     with suppress(AbandonedError):
         return repair(program, simplex_sides(program, deadline), deadline)
