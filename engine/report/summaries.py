@@ -13,8 +13,7 @@ from ..text import counted, dollars, listed, megawatts
 
 STACK_NOTE = (
     "A marginal unit is free to move, and so sets prices. An offer is constrained on if it runs only "
-    "because of a limit or a reserve, and constrained off if one holds it back. An offer at exactly the "
-    "merit-order price is marked in full, though only part of it may have moved."
+    "because of a limit or a reserve, and constrained off if one holds it back."
 )
 
 
