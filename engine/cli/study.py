@@ -134,7 +134,7 @@ def _executor(options: Namespace) -> AbstractContextManager[Executor | int | Non
     try:
         from ..analysis.studies.cluster import connected
     except ImportError:
-        raise InputError("--scheduler needs Dask. Install it with: pip install 'nodalis[cluster]'") from None
+        raise InputError("--scheduler needs Dask. Install it with: pip install 'dask[distributed]'") from None
     return connected(options.scheduler)
 
 

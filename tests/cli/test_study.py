@@ -55,7 +55,7 @@ def test_the_report_leads_with_its_finding(capsys, by, finding):
         (["--forecast", "900", "0"], "deviation"),
         (["--scenarios", "absent.csv"], "no file"),
         (["--resume", "."], "not a file"),
-        (["--scheduler", "anywhere"], "nodalis[cluster]"),
+        (["--scheduler", "anywhere"], "dask[distributed]"),
     ],
 )
 def test_refusals(capsys, monkeypatch, tmp_path, words, message):
