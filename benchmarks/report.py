@@ -5,13 +5,14 @@ import os
 import platform
 import subprocess
 from collections.abc import Callable, Iterable
+from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 import numpy as np
 
 from .measure import COST_TOLERANCE, PANDAPOWER, PRICE_TOLERANCE, RIVALS, Outcome, gaps
-from .tasks import POLICIES, TASKS, buses
+from .tasks import POLICIES, SCENARIOS, TASKS, buses
 from .worker import MOST_RUNS
 
 Row = dict[str, Outcome]
@@ -133,6 +134,21 @@ def markdown(results: Results, limit: float) -> str:
         ),
         section(
             "The largest tables: time, then peak memory", others, *map(_time, others), *map(_memory, others)
+        ),
+        section(
+            "Reports",
+            ["report", "workbook"],
+            *(
+                column
+                for task in ("report", "workbook")
+                for column in (_time(task), ("Size in kB", partial(_count, task=task, name="kilobytes")))
+            ),
+        ),
+        section(
+            f"A study of {SCENARIOS} branch outages",
+            ["study", "study-2"],
+            *map(_time, ("study", "study-2")),
+            ("Ratio", lambda row: _ratio(row, "study", "study-2")),
         ),
         _titled(
             "Failures",

@@ -3,12 +3,15 @@
 from typing import NamedTuple
 
 POLICIES = "generation", "independent", "general"
+SCENARIOS = 60
 
 _TINY = "5_pjm", "30_ieee"
 _MIDDLE = "1354_pegase", "2000_goc"
 _LARGE = "9241_pegase", "10000_goc"
 _COMPARED = "118_ieee", *_MIDDLE, *_LARGE, "13659_pegase"
 _ALL = *_COMPARED, "30000_goc", "78484_epigrids"
+_REPORTED = "118_ieee", "2000_goc", "10000_goc", "30000_goc"
+_STUDIED = *_MIDDLE, "10000_goc"
 
 
 class Task(NamedTuple):
@@ -45,6 +48,10 @@ TASKS = {
         )
         for policy in POLICIES
     },
+    "report": Task("Report", "all four analyses and the HTML report", _REPORTED, "clear"),
+    "workbook": Task("Workbook", "the workbook of a report's results", _REPORTED, "report"),
+    "study": Task("One process", f"`study` of {SCENARIOS} evenly spread branch outages", _STUDIED, "clear"),
+    "study-2": Task("Two processes", "the same study, with the start of its workers", _STUDIED, "study"),
     "secure": Task(
         "Nodalis, N-1", "strict N-1 with flat offers, no angle limits and ratings 25% higher", ("500_goc",)
     ),

@@ -27,6 +27,7 @@ def test_every_task_runs_on_the_case_that_warms_it_up():
     found = {task: answered(task, measure.WARM_UP).answer for task in ours.JOBS}
     assert found["clear"]["cost"] == pytest.approx(17_480, abs=0.5)  # PGLib's baseline for the DC model
     assert found["n-1"]["outages"] == 6
+    assert found["report"]["kilobytes"] > found["workbook"]["kilobytes"] > 0
 
 
 @pytest.mark.filterwarnings("ignore")
