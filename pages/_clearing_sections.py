@@ -21,7 +21,7 @@ from pages import _settings, _state, _tables, _text
 from pages._widgets import chart, key_figures
 
 _OFFER_COLUMNS = (
-    *("name", "bus", "merit", "out_of_merit_mw", "marginal", "from_mw", "to_mw", "cleared_to_mw"),
+    *("name", "merit", "out_of_merit_mw", "marginal", "from_mw", "to_mw", "cleared_to_mw"),
     *("from_price", "to_price", "lmp", "merit_order_price"),
 )
 

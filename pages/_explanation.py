@@ -1,5 +1,6 @@
 """The panel that explains the price of one bus."""
 
+import pandas as pd
 import streamlit as st
 
 import engine
@@ -8,9 +9,24 @@ from engine.report.findings import explanation_finding
 from engine.report.headings import Heading
 from engine.report.price_figures import waterfall_figure
 from engine.report.summaries import check_sentence
+from engine.text import dollars
 from pages import _state, _tables, _text, _widgets
 
 _MOVE_COST = Heading("Cost", "$/h", 2, "The move times the offer. The column adds up to the price.")
+_MOST_LIMITS = 20
+
+
+def _limits(limits: pd.DataFrame) -> None:
+    """A list, since in a table this narrow the name of a post-outage limit leaves no room for numbers."""
+    _text.note("A limit adds its extra flow per MW brought here, times its shadow price.")
+    shown = limits.head(_MOST_LIMITS)[["constraint", "flow_change_mw", "shadow_price", "adds"]]
+    _text.definitions(
+        (name, f"{flow:.4g} \N{MULTIPLICATION SIGN} {dollars(price)}/MWh = {dollars(adds)}/MWh")
+        for name, flow, price, adds in shown.itertuples(index=False)
+    )
+    if len(limits) > len(shown):
+        _text.note(f"These are the {len(shown)} largest of {len(limits):,}. The download has them all.")
+    _tables.download(lambda: limits, "limit_shares")
 
 
 def explanation(bus: int) -> None:
@@ -37,7 +53,7 @@ def explanation(bus: int) -> None:
         )
     with detail:
         if len(result.constraints):
-            _tables.table(result.constraints, "limit_shares")
+            _limits(result.constraints)
         else:
             _text.note("No limit moves this price away from the average.")
     confirmed = result.summary["confirmed"]

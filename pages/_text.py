@@ -1,6 +1,6 @@
 """Text that may quote a user's names. Streamlit's own elements would run it as Markdown."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from html import escape
 from typing import Literal
@@ -31,6 +31,11 @@ def sentence(text: str) -> None:
 
 def note(text: str) -> None:
     st.html(f'<p class="note">{escape(text)}</p>')
+
+
+def definitions(pairs: Iterable[tuple[str, str]]) -> None:
+    items = "".join(f"<dt>{escape(term)}</dt><dd>{escape(text)}</dd>" for term, text in pairs)
+    st.html(f'<dl class="definitions">{items}</dl>')
 
 
 def notice(kind: Literal["error", "warning", "success", "info"], text: str, title: str = "") -> None:

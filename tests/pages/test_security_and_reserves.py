@@ -1,5 +1,7 @@
 """The switches for N-1 security and reserves, which every page follows."""
 
+import re
+
 import pytest
 
 import engine
@@ -17,6 +19,17 @@ def test_every_page_follows_the_security_switch(start):
     for page in ("load_growth.py", "residual_demand.py"):
         app.switch_page(page).run()
         assert not app.exception and "N-1 security" in text(app) and "on loss of" in text(app)
+
+
+def test_each_post_outage_limit_is_explained_with_its_numbers(start):
+    app = start(page="clearing.py")
+    choose(app, "n_1", True)
+    clearing = engine.clear(engine.read_case("sample:demo"), n_1=True)
+    shares = re.findall(r"on loss of \D+?(-?[\d.]+) . \$([\d.]+)/MWh = (-?)\$([\d.]+)/MWh", text(app))
+    assert len(shares) == len(clearing.constraints)
+    added = [float(sign + adds) for _, _, sign, adds in shares]
+    assert added == pytest.approx([float(flow) * float(price) for flow, price, *_ in shares], abs=0.02)
+    assert sum(added) == pytest.approx(clearing.buses.lmp.max() - clearing.summary["average_lmp"], abs=0.02)
 
 
 def test_an_insecure_case_clears_at_the_offered_penalty(start):
