@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 
 from engine import Case, Clearing, clear, decompose, read_case, residual_demand, study, trace_load
-from engine.report import document
-from engine.report.export import to_workbook
 
 from .peers import SECURE_RATINGS
 from .tasks import POLICIES, SCENARIOS
@@ -49,18 +47,10 @@ def _trace_with_tables(case: Case) -> object:
     return trace.tables, trace.warnings, trace.dispatch_by("unit")
 
 
-def _analysed(path: Path) -> document.Dossier:
-    return document.analyse(read_case(path), {})
-
-
 def _study(processes: int, case: Case) -> object:
     branches = np.flatnonzero(case.branches["in_service"]) + 1
     chosen = branches[:: max(len(branches) // SCENARIOS, 1)][:SCENARIOS]
     return study(case, [{"outages": [f"branch:{k}"]} for k in chosen], executor=processes).scenarios
-
-
-def _size(file: bytes) -> dict[str, Any]:
-    return {"kilobytes": len(file) // 1000}
 
 
 def _cost_and_prices(clearing: Clearing) -> dict[str, Any]:
@@ -93,8 +83,6 @@ JOBS = {
         _cleared, lambda clearing: residual_demand(clearing).units, lambda units: {"suppliers": len(units)}
     ),
     "screen": Job(_cleared, lambda clearing: residual_demand(clearing).screen()),
-    "report": Job(read_case, lambda case: document.to_html(document.analyse(case, {})), _size),
-    "workbook": Job(_analysed, lambda dossier: to_workbook(document.to_results(dossier).sheets()), _size),
     "study": Job(read_case, partial(_study, 1)),
     "study-2": Job(read_case, partial(_study, 2)),
 }

@@ -48,8 +48,8 @@ TASKS = {
         )
         for policy in POLICIES
     },
-    "report": Task("Report", "all four analyses and the HTML report", _REPORTED, "clear"),
-    "workbook": Task("Workbook", "the workbook of a report's results", _REPORTED, "report"),
+    "report": Task("Report", "all four analyses and the HTML report", _REPORTED, "clear", "documents"),
+    "workbook": Task("Workbook", "the workbook of a report's results", _REPORTED, "report", "documents"),
     "study": Task("One process", f"`study` of {SCENARIOS} evenly spread branch outages", _STUDIED, "clear"),
     "study-2": Task("Two processes", "the same study, with the start of its workers", _STUDIED, "study"),
     "secure": Task(

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import measure, ours, peers
+from benchmarks import documents, measure, ours, peers
 from benchmarks.__main__ import main
 from benchmarks.measure import Outcome, case_file, checked, gaps, run_case
 from benchmarks.report import markdown, tenfold
 from benchmarks.tasks import TASKS
 
-JOBS = {"ours": ours.JOBS, "peers": peers.JOBS}
+JOBS = {"ours": ours.JOBS, "documents": documents.JOBS, "peers": peers.JOBS}
 
 
 def answered(task, case):
@@ -23,8 +23,8 @@ def priced(cost, *prices):
 
 
 def test_every_task_runs_on_the_case_that_warms_it_up():
-    assert set(TASKS) == {*ours.JOBS, *peers.JOBS}
-    found = {task: answered(task, measure.WARM_UP).answer for task in ours.JOBS}
+    assert set(TASKS) == {*ours.JOBS, *documents.JOBS, *peers.JOBS}
+    found = {task: answered(task, measure.WARM_UP).answer for task in (*ours.JOBS, *documents.JOBS)}
     assert found["clear"]["cost"] == pytest.approx(17_480, abs=0.5)  # PGLib's baseline for the DC model
     assert found["n-1"]["outages"] == 6
     assert found["report"]["kilobytes"] > found["workbook"]["kilobytes"] > 0
